@@ -1,0 +1,83 @@
+"""Each component's probability of each state, from a model's data at a time."""
+
+import re
+from collections import Counter
+from collections.abc import Sequence
+from typing import Any
+
+import sympy
+
+from symrel.errors import InputError, listing, suggestion
+from symrel.logic.components import state_count
+from symrel.logic.data import Law, StateLaw, checked_distribution
+from symrel.logic.model import Model, checked_time
+from symrel.numbers import exact_probability
+
+Chances = tuple[sympy.Expr, ...]
+
+
+def chances_of(
+    model: Model, components: Sequence[Any], time: Any = None, *, has_p: bool = False
+) -> list[Chances]:
+    """A row of exact probabilities by state for each component.
+
+    A model without any data gives symbols, unless ``has_p`` says that the user passed some.
+    """
+    data = model.probabilities
+    if not (data or has_p or model._unused_names):
+        data = default_symbols(components)
+    if missing := [component for component in components if component not in data]:
+        near = suggestion(missing[0].name, model._unused_names)
+        hint = near.replace("Did you mean", f"Is {missing[0].name} the one given as")
+        raise InputError(
+            f"No probability is given for {listing(missing)}.{hint} "
+            "Give one for every component, or none at all for a formula."
+        )
+    moment = model.time if time is None else checked_time(time)
+    rows: dict[Any, Chances] = {}
+    for component in components:
+        if (datum := data[component]) not in rows:
+            rows[datum] = _row(component, datum, moment, model.sense)
+    return [rows[data[component]] for component in components]
+
+
+def _row(component: Any, datum: Any, time: Any, sense: str) -> Chances:
+    if isinstance(datum, tuple):
+        return datum
+    if not isinstance(datum, Law | StateLaw):
+        return 1 - datum, datum
+    if time is None and getattr(datum, "needs_time", True):
+        raise InputError(
+            f"{component} has the lifetime law {datum}, which needs a time. "
+            "Pass time= as a number or a symbol, or --time on the command line."
+        )
+    if isinstance(datum, StateLaw):
+        return checked_distribution(component, list(datum.distribution(time)))
+    working = exact_probability(
+        datum.working(time), f"At time {time}, the probability that {component} works"
+    )
+    return (working, 1 - working) if sense == "failure" else (1 - working, working)
+
+
+def default_symbols(components: Sequence[Any]) -> dict[Any, Any]:
+    """p1 for x1 and p_pump for pump; with more states, p1_0, p1_1, and so on."""
+
+    def names(stem: str, component: Any) -> list[str]:
+        states = state_count(component)
+        return [stem] if states == 2 else [f"{stem}_{state}" for state in range(states)]
+
+    chosen = {
+        component: names(
+            f"p{component.name[1:]}" if re.fullmatch("[xX][0-9]+", component.name) else f"p_{component.name}",
+            component,
+        )
+        for component in components
+    }
+    uses = Counter(name for listed in chosen.values() for name in listed)
+    for component, listed in chosen.items():
+        if any(uses[name] > 1 for name in listed):
+            chosen[component] = names(f"p_({component.name})", component)
+    return {
+        component: sympy.Symbol(listed[0]) if len(listed) == 1 else tuple(map(sympy.Symbol, listed))
+        for component, listed in chosen.items()
+    }

@@ -1,0 +1,161 @@
+"""A system's probability as a fast floating-point function, for sweeps and plots."""
+
+from collections.abc import Callable, Sequence
+from typing import Any
+
+import numpy as np
+import sympy
+from sympy.codegen.cfunctions import expm1
+
+from symrel.analysis.chances import Chances, chances_of
+from symrel.analysis.probability import success_event
+from symrel.engine.arithmetic import Rounded, weigh
+from symrel.engine.modules import Decomposition, decompose
+from symrel.errors import InputError, InputTypeError, check_choice, listing, suggestion
+from symrel.logic.model import as_model
+from symrel.logic.names import natural_key
+
+# Points are folded in batches of about this many floats, to bound the memory.
+_BATCH_FLOATS = 4_000_000
+_SLACK = 1e-9
+
+
+class Evaluator:
+    """Call it with a number or an array for each of ``symbols``, in that order or by name."""
+
+    def __init__(self, system: Decomposition, rows: Sequence[Chances], symbols: Sequence[Any]) -> None:
+        self._system, self._rows = system, list(rows)
+        self.symbols = tuple(symbols)
+        self._functions = {row: _row_function(row) for row in set(rows)}
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Evaluator, (self._system, self._rows, self.symbols)
+
+    def __repr__(self) -> str:
+        return f"<evaluator of ({listing(self.symbols)})>"
+
+    def __call__(self, /, *values: Any, **named: Any) -> Any:
+        arrays = np.broadcast_arrays(*self._arguments(values, named))
+        shape = arrays[0].shape if arrays else ()
+        points = {symbol: array.ravel() for symbol, array in zip(self.symbols, arrays, strict=True)}
+        results = np.empty(int(np.prod(shape)))
+        widest = max(getattr(module, "size", 1) for module in self._system.modules)
+        step = max(1, _BATCH_FLOATS // (widest + len(self._rows)))
+        for start in range(0, len(results), step):
+            one = np.ones(len(results[start : start + step]))
+            batch = {symbol: array[start : start + step] for symbol, array in points.items()}
+            rows = {
+                row: self._checked(row, function(batch), one) for row, function in self._functions.items()
+            }
+            results[start : start + step] = weigh(
+                self._system, [rows[row] for row in self._rows], Rounded(one)
+            )[1]
+        return results.reshape(shape) if shape else float(results[0])
+
+    def _arguments(self, values: tuple[Any, ...], named: dict[str, Any]) -> list[Any]:
+        names = [symbol.name for symbol in self.symbols]
+        given = dict(zip(names, values, strict=False))
+        for name in named:
+            if name not in names or name in given:
+                raise InputTypeError(
+                    f"{self!r} got an unknown or repeated argument {name}.{suggestion(name, names)}"
+                )
+        if len(values) + len(named) != len(names):
+            raise InputTypeError(f"{self!r} takes {len(names)} values, not {len(values) + len(named)}.")
+        given |= named
+        return [np.asarray(given[name], dtype=float) for name in names]
+
+    def _checked(self, row: Chances, values: Sequence[Any], one: Any) -> list[Any]:
+        chances = [value * one for value in values]
+        if not all((chance >= -_SLACK).all() for chance in chances) or np.any(abs(sum(chances) - 1) > _SLACK):
+            component = self._system.components[self._rows.index(row)]
+            raise InputError(
+                f"At some of these values, the probabilities {row} of the states of {component} are not "
+                "between 0 and 1 with a sum of 1."
+            )
+        return [np.maximum(chance, 0) for chance in chances]
+
+
+def _row_function(row: Chances) -> Callable[[dict[Any, Any]], Sequence[Any]]:
+    if all(chance.is_number for chance in row):
+        constants = [float(chance.evalf(20, maxn=2_000)) for chance in row]
+        return lambda points: constants
+    if len(row) == 2 and row[1].is_Symbol and row[0] == 1 - row[1]:
+        return lambda points: (1 - points[row[1]], points[row[1]])
+    symbols = list(sympy.ordered(set().union(*(chance.free_symbols for chance in row))))
+    rewritten = [_without_cancellation(chance) for chance in row]
+    if all(map(_is_stable, rewritten)):
+        quick = sympy.lambdify(symbols, rewritten, "numpy", dummify=True)
+        return lambda points: quick(*(points[symbol] for symbol in symbols))
+
+    def careful(*point: float) -> list[float]:
+        # Far enough to outlast any cancellation down to the smallest float.
+        values = {symbol: sympy.Float(value, 400) for symbol, value in zip(symbols, point, strict=True)}
+        return [float(chance.evalf(17, subs=values, maxn=400)) for chance in row]
+
+    return lambda points: list(np.transpose(list(map(careful, *(points[symbol] for symbol in symbols)))))
+
+
+def _without_cancellation(chance: sympy.Expr) -> sympy.Expr:
+    """c − c·exp(x) as −c·expm1(x), which is exact for small x."""
+    growths = chance.atoms(sympy.exp)
+    if chance.is_Add and len(growths) == 1:
+        (growth,) = growths
+        if sympy.cancel(chance.subs(growth, 1)) == 0 and not (
+            factor := sympy.cancel(chance.diff(growth))
+        ).has(growth):
+            return factor * expm1(growth.args[0])
+    return chance
+
+
+def _is_stable(chance: sympy.Expr) -> bool:
+    """Whether floats evaluate the expression without losing digits to a subtraction."""
+    for part in sympy.preorder_traversal(chance):
+        if part.is_Function and type(part).__name__ not in ("exp", "expm1"):
+            return False
+        subtracts = part.is_Add and any(term.could_extract_minus_sign() for term in part.args)
+        # One rounding of exact inputs, as in 1 − p, loses nothing.
+        is_plain = all(term.is_Integer or (-term).is_Symbol or term.is_Symbol for term in part.args)
+        if subtracts and not (is_plain and len(part.args) == 2):
+            return False
+    return not chance.has(sympy.Integral)
+
+
+def evaluator(
+    phi: Any,
+    p: Any = None,
+    *,
+    of: str = "probability",
+    level: int = 1,
+    time: Any = None,
+    symbols: Sequence[Any] | None = None,
+    loops: str | None = None,
+) -> Evaluator:
+    """A NumPy function of the symbols in the data, for sweeps and plots.
+
+    It only adds and multiplies positive floats, so an unreliability of 1e-40 is as accurate as one of 0.1.
+    ``of`` is ``"probability"``, ``"reliability"`` or ``"unreliability"``; the other arguments are theirs.
+    The function takes the symbols in the natural order of their names, or in that of ``symbols``.
+
+    >>> q = sympy.Symbol("q")
+    >>> f = sr.evaluator(sr.parallel(*sr.components("a b")), 1 - q, of="unreliability")
+    >>> f([0.5, 1e-20]).tolist()
+    [0.25, 1e-40]
+    """
+    check_choice("of", of, ("probability", "reliability", "unreliability"))
+    model = as_model(phi, p, loops)
+    works = success_event(model, level)
+    event = ~works if of == "unreliability" or (of == "probability" and model.sense == "failure") else works
+    rows = dict(
+        zip(model.components, chances_of(model, model.components, time, has_p=p is not None), strict=True)
+    )
+    free = sorted(
+        {symbol for row in set(rows.values()) for chance in row for symbol in chance.free_symbols},
+        key=natural_key,
+    )
+    if symbols is not None and (missing := [symbol for symbol in free if symbol not in symbols]):
+        raise InputError(f"symbols must list every symbol in the data, but lacks {listing(missing)}.")
+    system = decompose(event)
+    return Evaluator(
+        system, [rows[component] for component in system.components], free if symbols is None else symbols
+    )

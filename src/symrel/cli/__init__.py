@@ -1,0 +1,1 @@
+"""The ``symrel`` command: argument parsing and printing."""

@@ -1,0 +1,112 @@
+"""``symrel analyze``."""
+
+import json
+from importlib import import_module
+from importlib.util import find_spec
+from typing import Any
+
+import click
+import sympy
+
+from symrel.cli import probability_report
+from symrel.cli.report import Request, Section
+from symrel.cli.source import takes_system
+from symrel.logic.data import Law, StateLaw
+from symrel.logic.model import Model, checked_time, written
+
+# Each has OPTIONS, a list of click options, and report(model, request), which gives a list of sections.
+_EXTRAS = [
+    import_module(f"symrel.cli.{name}")
+    for name in ("structure_report", "time_report")
+    if find_spec(f"symrel.cli.{name}")
+]
+
+
+@click.command("analyze", short_help="Give the exact probability of a file, a formula or an example.")
+@takes_system
+@click.option(
+    "--digits", type=click.IntRange(min=1), default=15, show_default=True, help="Digits of each decimal."
+)
+@click.option("--exact", "whole", is_flag=True, help="Print long exact values whole.")
+@click.option("--symbolic", is_flag=True, help="Give a formula, with a symbol for each probability.")
+@click.option(
+    "--form",
+    type=click.Choice(["nested", "expanded", "named"]),
+    default="nested",
+    show_default=True,
+    help="The shape of a formula. A large one needs its parts named.",
+)
+@click.option(
+    "--time", metavar="T", help="The time at which lifetime laws are read: a number, or a name such as t."
+)
+@click.option("--json", "as_json", is_flag=True, help="Print JSON, with every exact value whole.")
+def command(
+    model: Model,
+    digits: int,
+    whole: bool,
+    symbolic: bool,
+    form: str,
+    time: str | None,
+    as_json: bool,
+    **options: Any,
+) -> None:
+    """Give the exact probability of SYSTEM: a file, a formula in quotes, or a bundled example.
+
+    The examples are bridge, liquid-level, supply, drone-fleet, surgery, surgery-partial and surgery-binary.
+    A system without data gives a formula.
+
+    \b
+      symrel analyze tree.xml --digits 30
+      symrel analyze "at_least(2, a, b, c)" -p 0.9
+      symrel analyze "X, Y: 3; min(X, Y)" -p 0.1,0.2,0.7
+      symrel analyze bridge --symbolic
+    """
+    moment = (
+        None
+        if time is None
+        else sympy.Symbol(time, positive=True)
+        if time.isidentifier()
+        else checked_time(time)
+    )
+    request = Request(digits, whole, symbolic, form, moment, options)
+    if symbolic and not (isinstance(moment, sympy.Symbol) and _has_laws(model)):
+        model = model.replace(probabilities=None)
+    if written(model).equations and written(model).loops is None:
+        sections = _both_solutions(model, request)
+    else:
+        sections = [probability_report.describe(model, request), *_answers(model, request)]
+    if as_json:
+        click.echo(
+            json.dumps({key: value for section in sections for key, value in section.data.items()}, indent=2)
+        )
+    else:
+        click.echo("\n\n".join("\n".join(section.lines) for section in sections))
+
+
+def _has_laws(model: Model) -> bool:
+    return any(isinstance(datum, Law | StateLaw) for datum in model.probabilities.values())
+
+
+def _answers(model: Model, request: Request) -> list[Section]:
+    extras = [section for module in _EXTRAS for section in module.report(model, request)]
+    return [probability_report.report(model, request), *extras]
+
+
+def _both_solutions(model: Model, request: Request) -> list[Section]:
+    meanings = ["a loop cannot keep itself working", "a loop, once working, keeps itself working"]
+    sections = [probability_report.describe(model, request)]
+    for choice, meaning in zip(
+        ("least", "greatest"), meanings[:: -1 if model.sense == "failure" else 1], strict=True
+    ):
+        answers = _answers(model.replace(loops=choice), request)
+        lines = [
+            f"With --loops {choice}: {meaning}",
+            *(f"  {line}" for answer in answers for line in answer.lines),
+        ]
+        sections.append(
+            Section(lines, {choice: {key: value for answer in answers for key, value in answer.data.items()}})
+        )
+    return sections
+
+
+command.params.extend(option for module in _EXTRAS for option in module.OPTIONS)

@@ -1,0 +1,77 @@
+"""The command's entry point, and what all its subcommands share."""
+
+import io
+import sys
+import warnings
+from importlib import import_module
+from importlib.util import find_spec
+from typing import Any
+
+import click
+
+from symrel.budget import limits
+from symrel.errors import SymrelError, SymrelWarning
+
+# Each is a module of this package with a ``command``, imported only when it is asked for.
+_COMMANDS = ("analyze", "rewrite", "solve", "degrade", "convert", "plot")
+
+
+class _Group(click.Group):
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return [name for name in _COMMANDS if find_spec(f"symrel.cli.{name}")]
+
+    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
+        if cmd_name not in _COMMANDS:
+            return None
+        command = import_module(f"symrel.cli.{cmd_name}").command
+        if _LIMIT not in command.params:
+            command.params.append(_LIMIT)
+        return command
+
+    def invoke(self, ctx: click.Context) -> Any:
+        for stream in (sys.stdout, sys.stderr):
+            if isinstance(stream, io.TextIOWrapper):
+                stream.reconfigure(errors="backslashreplace")
+        with warnings.catch_warnings():
+            warnings.simplefilter("always", SymrelWarning)
+            warnings.showwarning = lambda message, *_, **__: click.echo(f"Note: {message}", err=True)
+            try:
+                return super().invoke(ctx)
+            except SymrelError as error:
+                raise click.ClickException(str(error)) from None
+
+
+def _apply_limits(ctx: click.Context, parameter: click.Parameter, settings: tuple[str, ...]) -> None:
+    from symrel.numbers import exact
+
+    changes = {}
+    for setting in settings:
+        name, equals, value = setting.partition("=")
+        number = exact(value, f"The limit {name}") if equals else None
+        if number is None or not number.is_Integer:
+            raise click.BadParameter(f"write NAME=WHOLE_NUMBER, as in nodes=1e8, not {setting!r}.")
+        changes[name.strip()] = int(number)
+    ctx.with_resource(limits(**changes))
+
+
+_LIMIT = click.Option(
+    ["--limit"],
+    multiple=True,
+    metavar="NAME=N",
+    expose_value=False,
+    callback=_apply_limits,
+    help="Change a limit, as in nodes=1e8.",
+)
+
+
+@click.group(cls=_Group, context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100})
+@click.version_option(package_name="symrel", message="symrel %(version)s")
+def main() -> None:
+    """Exact, symbolic system reliability.
+
+    \b
+    Try:
+      symrel analyze bridge
+      symrel analyze "pump & (valve1 | valve2)" -p 0.9 -p pump=0.99
+      symrel analyze tree.xml --digits 30
+    """

@@ -1,0 +1,72 @@
+"""What the system is, and its probabilities."""
+
+from typing import Any
+
+from symrel.analysis.probability import reliability, state_probabilities, unreliability
+from symrel.cli.report import Request, Section, value_data, value_lines
+from symrel.engine.flat import highest_state
+from symrel.logic.gates import Gate
+from symrel.logic.model import Model
+from symrel.logic.opaque import postorder
+
+
+def describe(model: Model, request: Request) -> Section:
+    is_tree = model.sense == "failure"
+    gates = sum(isinstance(part, Gate) for part in postorder([model.structure]))
+    states = highest_state(model.structure) + 1
+    facts = [
+        _counted(len(model.components), "basic event" if is_tree else "component"),
+        *[_counted(gates, "gate")] * bool(gates),
+        *[f"{states} system states"] * (states > 2),
+    ]
+    kind = "fault tree (true means failed)" if is_tree else "success model (true means working)"
+    is_named = len(model.outputs) > 1 or isinstance(model.structure, Gate)
+    time = model.time if request.time is None else request.time
+    lines = [
+        f"System: {model.name}",
+        f"  {kind}: {', '.join(facts)}",
+        *[f"  {'top event' if is_tree else 'output'}: {model.top}"] * is_named,
+        *[f"  time: {time}"] * (time is not None),
+        *(f"  note: {notice}" for notice in model.notices),
+    ]
+    data = {
+        "system": model.name,
+        "sense": model.sense,
+        "top": model.top,
+        "components": len(model.components),
+        "gates": gates,
+        "states": states,
+        "time": None if time is None else str(time),
+        "notices": list(model.notices),
+    }
+    return Section(lines, data)
+
+
+def _counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'s' * (count != 1)}"
+
+
+def report(model: Model, request: Request) -> Section:
+    options: dict[str, Any] = {"time": request.time, "form": request.form}
+    if highest_state(model.structure) > 1:
+        values = state_probabilities(model, **options)
+        lines = [
+            line
+            for j, value in enumerate(values)
+            for line in value_lines(f"Probability of state {j}", value, request)
+        ]
+        return Section(lines, {"state_probabilities": [value_data(value, request) for value in values]})
+    results = {
+        "reliability": ("Probability of success (reliability)", reliability),
+        "unreliability": ("Probability of failure (unreliability)", unreliability),
+    }
+    if model.sense == "failure":
+        results = {"unreliability": ("Probability of failure (the top event)", unreliability)}
+    section = Section([], {})
+    for key, (label, question) in results.items():
+        value = question(model, **options)
+        section.data[key] = value_data(value, request)
+        # A second formula would only be one minus the first.
+        if not section.lines or getattr(value, "is_number", False):
+            section.lines.extend(value_lines(label, value, request))
+    return section

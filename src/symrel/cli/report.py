@@ -1,0 +1,70 @@
+"""The parts of an analysis, as text for people and as data for JSON."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+import sympy
+
+from symrel.numbers import exact_text, shortened, to_digits
+
+
+@dataclass(frozen=True)
+class Section:
+    lines: list[str]
+    data: dict[str, Any]
+
+
+@dataclass(frozen=True)
+class Request:
+    """What the user asked of every section. ``options`` holds the flags of the sections themselves."""
+
+    digits: int
+    whole: bool
+    symbolic: bool
+    form: str
+    time: Any
+    options: dict[str, Any] = field(default_factory=dict)
+
+
+def decimal_text(value: Any, digits: int) -> str:
+    """A constant to so many digits. Zeros at the end are dropped only where nothing was rounded."""
+    if value.is_infinite or value.is_Integer:
+        return str(value)
+    text = sympy.sstr(to_digits(value, digits), full_prec=True, min=-4)
+    mantissa, mark, exponent = text.partition("e")
+    if value.is_Rational and digits < 4_000 and sympy.Rational(text) == value:
+        mantissa = mantissa.rstrip("0").rstrip(".")
+    return mantissa + mark + exponent
+
+
+def value_data(value: Any, request: Request) -> dict[str, str]:
+    """A result for JSON. Numbers are strings there, so that no reader rounds them."""
+    if not getattr(value, "is_number", False):
+        return {"formula": formula_text(value)}
+    exact = exact_text(value) if value.is_Rational else str(value)
+    return {"decimal": decimal_text(value, request.digits), "exact": exact}
+
+
+def value_lines(label: str, value: Any, request: Request) -> list[str]:
+    if not getattr(value, "is_number", False):
+        return [label, *(f"  {line}" for line in formula_text(value).splitlines())]
+    if value.is_Rational:
+        exact = exact_text(value) if request.whole else shortened(value)
+    else:
+        exact = str(value) if request.whole or len(str(value)) < 200 else f"{str(value)[:80]} ..."
+    more = "  (--exact prints it whole)" if "..." in exact else ""
+    return [label, f"  decimal  {decimal_text(value, request.digits)}", f"  exact    {exact}{more}"]
+
+
+def formula_text(formula: Any) -> str:
+    if isinstance(formula, sympy.Basic):
+        return str(formula)
+    definitions, result = formula
+    return "\n".join([*(f"{symbol} = {value}" for symbol, value in definitions), f"P = {result}"])
+
+
+def table_lines(rows: Sequence[Sequence[str]]) -> list[str]:
+    """Rows as aligned columns, the first row being the heading."""
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    return ["  " + "  ".join(map(str.ljust, row, widths)).rstrip() for row in rows]

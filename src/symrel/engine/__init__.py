@@ -1,0 +1,1 @@
+"""From an expression to decision diagrams, and folds over them."""

@@ -1,0 +1,110 @@
+"""The number types that a decomposition is folded in.
+
+Each slot has a row of weights, one for each state. An arithmetic says how a module's row (false, true)
+follows from the rows of the slots that it uses.
+"""
+
+from collections.abc import Callable, Sequence
+from operator import mul
+from typing import Any, Protocol
+
+import numpy as np
+
+from symrel.engine.diagram import Diagram, objects, weighted_counts, weighted_sums
+from symrel.engine.modules import Decomposition, Product, slots_of
+
+Row = Sequence[Any]
+Factor = tuple[Row, tuple[int, ...]]
+
+
+class Arithmetic(Protocol):
+    def product(self, factors: Sequence[Factor]) -> Row: ...
+
+    def diagram(self, diagram: Diagram, rows: Sequence[Row]) -> Row: ...
+
+
+def fold_modules(
+    system: Decomposition, rows: Sequence[Row], arithmetic: Arithmetic, *, keep: bool = False
+) -> list[Any]:
+    """The row of every slot, given those of the components. Unless ``keep`` is set, only the last remains."""
+    slots: list[Any] = list(rows)
+    for module in system.modules:
+        if isinstance(module, Product):
+            slots.append(arithmetic.product([(slots[slot], states) for slot, states in module.factors]))
+        else:
+            slots.append(arithmetic.diagram(module, [slots[slot] for slot in module.variables]))
+        if not keep:
+            for slot in slots_of(module):
+                slots[slot] = None
+    return slots
+
+
+def weigh(system: Decomposition, rows: Sequence[Row], arithmetic: Arithmetic) -> tuple[Any, Any]:
+    """The weights of the event's being false and being true."""
+    last = fold_modules(system, rows, arithmetic)[-1]
+    return last[1 - system.state], last[system.state]
+
+
+def balanced(combine: Callable[[Any, Any], Any], items: Sequence[Any], empty: Any) -> Any:
+    """Combine in pairs, so that large numbers meet large ones and rounding errors pile up slowly."""
+    level = list(items)
+    while len(level) > 1:
+        level = [*map(combine, level[::2], level[1::2]), *level[len(level) & ~1 :]]
+    return level[0] if level else empty
+
+
+def total(row: Row, states: Sequence[int] | None = None) -> Any:
+    chosen = row if states is None else [row[state] for state in states]
+    return sum(chosen[1:], chosen[0])
+
+
+class Counts:
+    """Integers or polynomials, whose rows need not sum to 1: probabilities times a common denominator."""
+
+    def __init__(self, one: Any) -> None:
+        self.one = one
+
+    def product(self, factors: Sequence[Factor]) -> Row:
+        true = balanced(mul, [total(row, states) for row, states in factors], self.one)
+        return balanced(mul, [total(row) for row, _ in factors], self.one) - true, true
+
+    def diagram(self, diagram: Diagram, rows: Sequence[Row]) -> Row:
+        (true,) = weighted_counts(diagram, rows, self.one)
+        return balanced(mul, [total(row) for row in rows], self.one) - true, true
+
+
+class Exact:
+    """Any exact ring, in which false is one minus true."""
+
+    def __init__(self, one: Any) -> None:
+        self.one = one
+
+    def product(self, factors: Sequence[Factor]) -> Row:
+        true = balanced(mul, [total(row, states) for row, states in factors], self.one)
+        return self.one - true, true
+
+    def diagram(self, diagram: Diagram, rows: Sequence[Row]) -> Row:
+        true = weighted_sums(diagram, rows, objects([self.one * 0, self.one]))[diagram.roots[0]]
+        return self.one - true, true
+
+
+class Rounded:
+    """Floats, arrays of them, or balls. Nothing is subtracted, so even a tiny result keeps its digits."""
+
+    def __init__(self, one: Any) -> None:
+        self.one = one
+
+    def product(self, factors: Sequence[Factor]) -> Row:
+        pairs = [
+            (total(row, [state for state in range(len(row)) if state not in states]), total(row, states))
+            for row, states in factors
+        ]
+        return balanced(lambda a, b: (a[0] + a[1] * b[0], a[1] * b[1]), pairs, (self.one * 0, self.one))
+
+    def diagram(self, diagram: Diagram, rows: Sequence[Row]) -> Row:
+        zero, one = self.one * 0, self.one
+        if isinstance(one, np.ndarray | np.floating):
+            terminals = np.array([[one, zero], [zero, one]])
+        else:
+            terminals = objects([one, zero, zero, one]).reshape(2, 2)
+        return tuple(weighted_sums(diagram, rows, terminals)[diagram.roots[0]].copy())

@@ -1,0 +1,123 @@
+"""Events on one diagram over the user's own components: the form for questions about structure."""
+
+from collections.abc import Callable, Iterator, Sequence
+from typing import Any, TypeVar
+
+import numpy as np
+import sympy
+
+from symrel.engine.building import build, race
+from symrel.engine.cache import cached
+from symrel.engine.circuit import Circuit, Kind
+from symrel.engine.diagram import Diagram
+from symrel.engine.kernel import Function, Kernel
+from symrel.engine.lowering import Lowering
+from symrel.engine.ordering import candidate_orders
+from symrel.engine.simplify import simplify
+from symrel.errors import InputError, listing
+from symrel.logic.branching import Branching
+from symrel.logic.components import state_count
+from symrel.logic.kinds import is_event
+from symrel.logic.multivalued import state_at_least
+from symrel.logic.opaque import distinct_components
+
+Result = TypeVar("Result")
+
+
+def with_functions(
+    events: Sequence[Any],
+    work: Callable[[Kernel, list[Function]], Result],
+    order: Sequence[Any] | None = None,
+) -> Result:
+    """Run ``work`` on the events' functions, in a kernel whose variables are the components.
+
+    ``work`` starts again in a larger kernel whenever it runs out of nodes, so it must have no side effects,
+    and should return plain data such as a ``Diagram``. ``order`` lists every component, and may add others.
+    Without it the engine chooses, and on a large system may choose differently from run to run.
+    """
+    lowering = Lowering(events)
+    circuit, roots = simplify(lowering.circuit, lowering.edges(events))
+    leaves = _component_nodes(circuit)
+    if order is not None:
+        distinct_components([*order, *lowering.components])
+        if missing := set(lowering.components).difference(order):
+            raise InputError(
+                f"Every component must be listed, but {listing(distinct_components(missing))} is not."
+            )
+    orders = [order] if order is not None else _orders(circuit, roots, lowering.components)
+    return race(orders, state_count, lambda kernel: work(kernel, build(circuit, roots, kernel, leaves)))
+
+
+def _component_nodes(circuit: Circuit) -> dict[int, Any]:
+    return {node: circuit.data[node] for node, kind in enumerate(circuit.kinds) if kind is Kind.COMPONENT}
+
+
+def _orders(circuit: Circuit, roots: Sequence[int], components: Sequence[Any]) -> Iterator[list[Any]]:
+    leaves = _component_nodes(circuit)
+    for nodes in candidate_orders(circuit, roots, leaves):
+        yield list(dict.fromkeys([*(leaves[node] for node in nodes), *components]))
+
+
+def structural_order(events: Sequence[Any]) -> list[Any]:
+    """A good order of the events' components that is the same on every run."""
+    lowering = Lowering(events)
+    return next(_orders(*simplify(lowering.circuit, lowering.edges(events)), lowering.components))
+
+
+def diagram_of(events: Sequence[Any], order: Sequence[Any] | None = None) -> Diagram:
+    """One diagram with a root for each event and a layer for each component."""
+    return cached(
+        ("diagram", None if order is None else tuple(order)),
+        tuple(events),
+        lambda: with_functions(events, Kernel.diagram, order),
+        lambda diagram: diagram.size + 50 * len(diagram.layers),
+    )
+
+
+def highest_state(phi: Any) -> int:
+    """The last of the states 0, 1, ... that a structure function is written to have. An event has 1."""
+    if is_event(phi):
+        return 1
+    values = Lowering([phi]).quantity(phi).values
+    invalid = [value for value in values if value < 0 or value.denominator != 1]
+    if invalid:
+        possible = [sympy.Eq(phi, sympy.Rational(value), evaluate=False) for value in invalid]
+        for value, root in zip(invalid, diagram_of(possible).roots, strict=True):
+            if root:
+                raise InputError(
+                    f"A system's states must be 0, 1, 2, ..., but the structure function can be {value}. "
+                    "Compare it with a threshold, or sort its values into states with levels(...)."
+                )
+    return max(int(values[-1]), 1)
+
+
+def level_events(phi: Any) -> list[Any]:
+    """The events φ ≥ 1, φ ≥ 2, ... up to the highest state."""
+    return [state_at_least(phi, level) for level in range(1, highest_state(phi) + 1)]
+
+
+def as_gate(name: str, diagram: Diagram, root: int) -> Any:
+    """A root of a diagram over components, as an event that every analysis takes without rebuilding it."""
+    if root < 2:
+        return sympy.true if root else sympy.false
+    reached = np.zeros(diagram.size, dtype=bool)
+    reached[[0, 1, root]] = True
+    for _, nodes, children in reversed(list(diagram.bottom_up())):
+        reached[children[reached[nodes]]] = True
+    numbers = np.zeros(diagram.size, dtype=np.int32)
+    numbers[1] = 1
+    size, operands, layers = 2, [], []
+    for depth, nodes, children in diagram.bottom_up():
+        kept = np.flatnonzero(reached[nodes])
+        if len(kept):
+            # Sorted rows make the numbering, and so the gate, the same on every run.
+            rows = numbers[children[kept]]
+            ranks = np.lexsort(rows.T[::-1])
+            numbers[nodes.start + kept[ranks]] = np.arange(size, size + len(kept))
+            size += len(kept)
+            operands.append(diagram.variables[depth])
+            layers.append(rows[ranks].tobytes())
+    radices = tuple(map(state_count, reversed(operands)))
+    return Branching.intern(
+        name, tuple(reversed(operands)), (int(numbers[root]), radices, tuple(reversed(layers)))
+    )

@@ -1,0 +1,244 @@
+"""SymPy expressions to circuits."""
+
+from collections.abc import Callable, Iterable, Sequence
+from fractions import Fraction
+from functools import reduce
+from importlib import import_module
+from operator import mul
+from typing import Any
+
+import numpy as np
+import sympy
+from sympy.functions.elementary.piecewise import ExprCondPair
+from sympy.logic import boolalg
+
+from symrel.engine import quantities
+from symrel.engine.circuit import FALSE, TRUE, Circuit, Kind
+from symrel.engine.diagram import Diagram, from_rows
+from symrel.engine.quantities import Ladder, Quantity, Sum, Value, pointwise
+from symrel.engine.recipes import Choice, Count, Lookup, Parity, Run
+from symrel.errors import InputError, InputTypeError
+from symrel.logic.branching import Branching
+from symrel.logic.components import Literal, check_state, state_count
+from symrel.logic.counting import Consecutive, Symmetric
+from symrel.logic.gates import Gate
+from symrel.logic.kinds import is_event, multi_valued_error
+from symrel.logic.multivalued import Levels
+from symrel.logic.opaque import children, distinct_components, postorder
+from symrel.logic.tables import Table
+from symrel.numbers import exact
+
+# Atoms whose rule, ``lower(lowering, atom) -> edge``, lives in a module that is imported on demand.
+_RULE_MODULES = {"Connected": "symrel.engine.frontier", "LoopEvent": "symrel.engine.fixpoint"}
+
+
+class Lowering:
+    """Adds expressions to one circuit. An event becomes an edge, and anything else a ``Quantity``."""
+
+    def __init__(self, expressions: Iterable[Any]) -> None:
+        self.circuit = Circuit()
+        self._done: dict[int, tuple[Any, Any]] = {}
+        self.add(expressions)
+
+    def add(self, expressions: Iterable[Any]) -> None:
+        done = self._done
+        for part in postorder(expressions, lambda part: () if id(part) in done else children(part)):
+            if id(part) not in done:
+                # The expression is kept, so that its identity is not given to another.
+                done[id(part)] = part, self._lower(part)
+        kinds, data = self.circuit.kinds, self.circuit.data
+        self.components = distinct_components(
+            data[node] for node, kind in enumerate(kinds) if kind is Kind.COMPONENT
+        )
+
+    def edge(self, event: Any) -> int:
+        lowered = self._done[id(event)][1]
+        if isinstance(lowered, int):
+            return lowered
+        if set(lowered.values) <= {0, 1}:
+            return lowered.at_least(1)
+        raise multi_valued_error(event, "An event, or an input of a logical operator,")
+
+    def edges(self, events: Iterable[Any]) -> list[int]:
+        return [self.edge(event) for event in events]
+
+    def quantity(self, expression: Any) -> Quantity:
+        lowered = self._done[id(expression)][1]
+        return Ladder(self.circuit, [0, 1], [lowered]) if isinstance(lowered, int) else lowered
+
+    def _lower(self, part: Any) -> Any:
+        if part.is_Symbol:
+            return self._component(part)
+        for cls in type(part).__mro__:
+            if rule := _RULES.get(cls):
+                return rule(self, part)
+            if module := _RULE_MODULES.get(cls.__name__):
+                return import_module(module).lower(self, part)
+        if isinstance(part, sympy.Expr) and part.args:
+            return self._function(part)
+        raise InputTypeError(
+            f"{part} ({type(part).__name__}) cannot stand in a structure function. "
+            "Use components, Boolean operators, gates, and arithmetic on states with rational numbers."
+        )
+
+    def _component(self, component: Any) -> Any:
+        states = state_count(component)
+        if states == 2:
+            return self.circuit.component(component)
+        rungs = [self.circuit.in_states(component, range(state, states)) for state in range(1, states)]
+        return Ladder(self.circuit, range(states), rungs)
+
+    def _literal(self, literal: Literal) -> int:
+        if literal.variable.is_Symbol:
+            states = [check_state(literal.variable, state) for state in literal.states]
+            return self.circuit.in_states(literal.variable, states)
+        return self.circuit.any_of(map(self.quantity(literal.variable).equals, literal.states))
+
+    def _equivalent(self, part: Any) -> int:
+        edges = self.edges(part.args)
+        return self.circuit.any_of([self.circuit.all_of(edges), -self.circuit.any_of(edges)])
+
+    def _relation(self, relation: Any) -> int:
+        if relation.lhs.is_Number:
+            left, right, sign = relation.rhs, relation.lhs, relation.reversed.rel_op
+        else:
+            left, right, sign = relation.lhs, relation.rhs, relation.rel_op
+        if left.is_Symbol and right.is_Integer:
+            check_state(left, right)
+        if right.is_Number:
+            quantity, bound = self.quantity(left), self.quantity(right).values[0]
+        else:
+            terms = [self.quantity(left), quantities.scaled(self.quantity(right), -1)]
+            quantity, bound = Sum(self.circuit, terms), 0
+        if sign in ("==", "!="):
+            holds = quantity.equals(bound)
+        else:
+            holds = quantity.at_least(bound) if sign in (">=", "<") else quantity.above(bound)
+        return holds if sign in ("==", ">=", ">") else -holds
+
+    def _levels(self, part: Levels) -> Ladder:
+        edges = self.edges(part.args)
+        rungs = [self.circuit.all_of(edges[:count]) for count in range(1, len(edges) + 1)]
+        return Ladder(self.circuit, range(len(edges) + 1), rungs)
+
+    def _product(self, part: Any) -> Quantity:
+        factors = [self.quantity(factor) for factor in part.args]
+        if part.args[0].is_Number:
+            return quantities.scaled(
+                reduce(lambda a, b: pointwise(mul, a, b), factors[1:]), factors[0].values[0]
+            )
+        return reduce(lambda a, b: pointwise(mul, a, b), factors)
+
+    def _modulo(self, part: Any) -> Quantity:
+        dividend, divisor = part.args
+        if not (isinstance(dividend, sympy.Add) and divisor.is_Integer and divisor > 0):
+            return self._function(part)
+        # Reducing term by term keeps the partial sums few.
+        modulus = int(divisor)
+        terms = [pointwise(lambda x: x % modulus, self.quantity(term)) for term in dividend.args]
+        return reduce(lambda a, b: pointwise(lambda x, y: (x + y) % modulus, a, b), terms)
+
+    def _piecewise(self, part: Any) -> Any:
+        circuit, remaining = self.circuit, TRUE
+        outcomes = []
+        for value, condition in (pair.args for pair in part.args):
+            chosen, quantity = circuit.all_of([remaining, self.edge(condition)]), self.quantity(value)
+            outcomes += [
+                (state, circuit.all_of([chosen, quantity.equals(state)])) for state in quantity.values
+            ]
+            remaining = circuit.all_of([remaining, -self.edge(condition)])
+        if remaining != FALSE:
+            raise InputError(f"{part} may have no value for some states. End it with a case (value, True).")
+        return quantities.cases(circuit, outcomes)
+
+    def _function(self, part: Any) -> Quantity:
+        def evaluate(*values: Value) -> Value:
+            try:
+                result = part.func(*map(sympy.Rational, values))
+            except ZeroDivisionError:
+                result = sympy.nan
+            if not result.is_Rational:
+                at = ", ".join(map(str, values))
+                raise InputError(
+                    f"{part} must have a rational value in every state, but at ({at}) it is {result}."
+                )
+            return Fraction(result.p, result.q)
+
+        return pointwise(evaluate, *map(self.quantity, part.args))
+
+    def _number(self, part: Any) -> Ladder:
+        number = exact(part, "A number in the structure function")
+        if not number.is_Rational:
+            raise InputError(f"A number in a structure function must be rational, not {part}.")
+        return quantities.constant(self.circuit, Fraction(number.p, number.q))
+
+    def lookup(self, diagram: Diagram, operands: Sequence[Any]) -> int:
+        """The event that a diagram's root is true, when its layers test these expressions."""
+        rungs: list[int] = []
+        for operand, layer in zip(operands, diagram.layers, strict=True):
+            quantity, states = self.quantity(operand), range(layer.shape[1])
+            if not set(quantity.values) <= set(states):
+                raise InputError(
+                    f"{operand} has values outside 0..{states[-1]}, the states that it stands for."
+                )
+            rungs += map(quantity.at_least, states[1:])
+        if diagram.roots[0] < 2:
+            return TRUE if diagram.roots[0] else FALSE
+        return self.circuit.recipe(Lookup(diagram), rungs)
+
+    def _table(self, table: Table) -> Any:
+        table.check_complete()
+        values = np.array(table.values)
+        rows, width = [], 1
+        for radix in table.radices:
+            rows.append(np.arange(width * radix, dtype=np.int32).reshape(width, radix))
+            width *= radix
+        states = [0, 1] if is_event(table) else np.unique(values).tolist()
+        diagrams = (from_rows(range(len(rows)), rows, [values >= state]) for state in states[1:])
+        rungs = [self.lookup(diagram, table.operands) for diagram in diagrams]
+        return rungs[0] if is_event(table) else Ladder(self.circuit, states, rungs)
+
+    def _branching(self, part: Branching) -> int:
+        root, radices, packed = part.payload
+        layers = (
+            np.frombuffer(data, dtype=np.int32).reshape(-1, radix)
+            for radix, data in zip(radices, packed, strict=True)
+        )
+        return self.lookup(Diagram(tuple(range(len(radices))), tuple(layers), (root,)), part.operands)
+
+
+_RULES: dict[type, Callable[[Lowering, Any], Any]] = {
+    boolalg.BooleanTrue: lambda self, part: TRUE,
+    boolalg.BooleanFalse: lambda self, part: FALSE,
+    sympy.Not: lambda self, part: -self.edge(part.args[0]),
+    sympy.And: lambda self, part: self.circuit.all_of(self.edges(part.args)),
+    sympy.Or: lambda self, part: self.circuit.any_of(self.edges(part.args)),
+    sympy.Nand: lambda self, part: -self.circuit.all_of(self.edges(part.args)),
+    sympy.Nor: lambda self, part: -self.circuit.any_of(self.edges(part.args)),
+    sympy.Xor: lambda self, part: self.circuit.recipe(Parity(), self.edges(part.args)),
+    boolalg.Xnor: lambda self, part: -self.circuit.recipe(Parity(), self.edges(part.args)),
+    sympy.Implies: lambda self, part: self.circuit.any_of(
+        [-self.edge(part.args[0]), self.edge(part.args[1])]
+    ),
+    sympy.Equivalent: Lowering._equivalent,
+    boolalg.Exclusive: lambda self, part: self.circuit.recipe(Count((0, 1)), self.edges(part.args)),
+    sympy.ITE: lambda self, part: self.circuit.recipe(Choice(), self.edges(part.args)),
+    Symmetric: lambda self, part: self.circuit.recipe(Count(part.counts), self.edges(part.args)),
+    Consecutive: lambda self, part: (
+        self.circuit.recipe(Run(part.length), self.edges(part.args)) * (-1) ** part.negated
+    ),
+    Literal: Lowering._literal,
+    sympy.Rel: Lowering._relation,
+    Branching: Lowering._branching,
+    Gate: lambda self, part: self._done[id(part.operands[0])][1],
+    Table: Lowering._table,
+    Levels: Lowering._levels,
+    sympy.Number: Lowering._number,
+    sympy.Add: lambda self, part: Sum(self.circuit, [self.quantity(term) for term in part.args]),
+    sympy.Mul: Lowering._product,
+    sympy.Mod: Lowering._modulo,
+    sympy.Min: lambda self, part: quantities.extreme([self.quantity(arg) for arg in part.args], least=True),
+    sympy.Max: lambda self, part: quantities.extreme([self.quantity(arg) for arg in part.args], least=False),
+    sympy.Piecewise: Lowering._piecewise,
+    ExprCondPair: lambda self, part: None,
+}

@@ -1,0 +1,99 @@
+"""An event as a tree of independent modules, each a product or a diagram of its own.
+
+This is the form for probabilities: modules keep the diagrams small, and give formulas their textbook shape.
+"""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from symrel.engine.building import build, race
+from symrel.engine.cache import cached
+from symrel.engine.circuit import TRUE, Circuit, Kind
+from symrel.engine.diagram import Diagram
+from symrel.engine.kernel import Kernel
+from symrel.engine.lowering import Lowering
+from symrel.engine.ordering import candidate_orders
+from symrel.engine.simplify import find_modules, simplify
+from symrel.logic.components import state_count
+
+
+@dataclass(frozen=True)
+class Product:
+    """True when each of some slots is in one of its listed states. With no factors, always true."""
+
+    factors: tuple[tuple[int, tuple[int, ...]], ...]
+
+
+@dataclass(frozen=True)
+class Decomposition:
+    """Slots are numbered through the components and then through the modules, which are binary.
+
+    A module is a ``Product``, or a ``Diagram`` with one root whose variables are slots. It uses only earlier
+    slots, and no slot is used by two modules. The event is that the last module is in ``state``.
+    ``components`` lists all that the expression mentions, of which some may be used by no module.
+    """
+
+    components: tuple[Any, ...]
+    modules: tuple[Product | Diagram, ...]
+    state: int
+
+    @property
+    def size(self) -> int:
+        return 50 * len(self.components) + sum(getattr(module, "size", 50) for module in self.modules)
+
+    def radix(self, slot: int) -> int:
+        return state_count(self.components[slot]) if slot < len(self.components) else 2
+
+
+def slots_of(module: Product | Diagram) -> tuple[int, ...]:
+    return module.variables if isinstance(module, Diagram) else tuple(slot for slot, _ in module.factors)
+
+
+def decompose(event: Any) -> Decomposition:
+    return cached("modules", (event,), lambda: _decompose(event), lambda result: result.size)
+
+
+def _decompose(event: Any) -> Decomposition:
+    lowering = Lowering([event])
+    circuit, (root,) = simplify(lowering.circuit, [lowering.edge(event)])
+    places = {component: slot for slot, component in enumerate(lowering.components)}
+    slots: dict[int, int] = {}
+    modules: list[Product | Diagram] = []
+    for node in sorted(find_modules(circuit, [root])):
+        if circuit.kinds[node] is Kind.COMPONENT:
+            slots[node] = places[circuit.data[node]]
+        else:
+            modules.append(_module(circuit, node, slots))
+            slots[node] = len(places) + len(modules) - 1
+    if not modules:
+        modules.append(Product(() if abs(root) == TRUE else ((slots[abs(root)], (1,)),)))
+    return Decomposition(lowering.components, tuple(modules), int(root > 0))
+
+
+def _module(circuit: Circuit, node: int, slots: dict[int, int]) -> Product | Diagram:
+    edges, kind = circuit.inputs[node], circuit.kinds[node]
+    if kind is Kind.STATES:
+        return Product(((slots[edges[0]], circuit.data[node]),))
+    if all(abs(edge) in slots for edge in edges) and len(set(map(abs, edges))) == len(edges):
+        if kind is Kind.AND:
+            return Product(tuple((slots[abs(edge)], (int(edge > 0),)) for edge in edges))
+        if (ready := circuit.data[node].diagram()) is not None:
+            signs = (edges[place] > 0 for place in ready.variables)
+            layers = (
+                layer if plain else np.fliplr(layer) for layer, plain in zip(ready.layers, signs, strict=True)
+            )
+            return Diagram(
+                tuple(slots[abs(edges[place])] for place in ready.variables), tuple(layers), ready.roots
+            )
+
+    def orders() -> Iterator[list[int]]:
+        return candidate_orders(circuit, [node], slots)
+
+    def work(kernel: Kernel) -> Diagram:
+        return kernel.diagram(build(circuit, [node], kernel, {leaf: leaf for leaf in kernel.variables}))
+
+    diagram = race(orders(), circuit.radix, work)
+    return Diagram(tuple(slots[leaf] for leaf in diagram.variables), diagram.layers, diagram.roots)

@@ -1,0 +1,133 @@
+"""How each gate other than a conjunction is built on the diagram."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import reduce
+from itertools import accumulate
+from operator import xor
+
+from symrel.engine.circuit import Recipe
+from symrel.engine.diagram import Diagram
+from symrel.engine.kernel import Function, Kernel, OutOfNodes
+
+
+def lowest_first(kernel: Kernel, functions: Sequence[Function]) -> list[Function]:
+    """Building upward costs each step only the size of the function that it adds."""
+    return sorted(functions, key=kernel.top_level, reverse=True)
+
+
+def climb(rungs: Sequence[Function], outcomes: Sequence[Function]) -> Function:
+    """``outcomes[j]``, where j of the nested conditions ``rungs`` hold."""
+    result = outcomes[-1]
+    for rung, otherwise in zip(reversed(rungs), outcomes[-2::-1], strict=True):
+        result = rung.ite(result, otherwise)
+    return result
+
+
+@dataclass(frozen=True)
+class Parity(Recipe):
+    def build(self, kernel: Kernel, inputs: Sequence[Function]) -> Function:
+        return reduce(xor, lowest_first(kernel, inputs))
+
+
+@dataclass(frozen=True)
+class Choice(Recipe):
+    """If the first input then the second, else the third."""
+
+    keeps_order = True
+
+    def build(self, kernel: Kernel, inputs: Sequence[Function]) -> Function:
+        return inputs[0].ite(inputs[1], inputs[2])
+
+
+@dataclass(frozen=True)
+class Count(Recipe):
+    """The number of true inputs is one of ``counts``."""
+
+    counts: tuple[int, ...]
+
+    def build(self, kernel: Kernel, inputs: Sequence[Function]) -> Function:
+        n, wanted = len(inputs), set(self.counts)
+        changes = [count for count in range(n) if (count in wanted) != (count + 1 in wanted)]
+        # row[c] is the outcome if c of the inputs not yet added are true.
+        row = [kernel.true if count in wanted else kernel.false for count in range(n + 1)]
+        for added, function in enumerate(lowest_first(kernel, inputs)):
+            start, end = max(0, changes[0] - added), min(changes[-1] + 1, n - added)
+            row[start:end] = map(function.ite, row[start + 1 : end + 1], row[start:end])
+        return row[0]
+
+
+@dataclass(frozen=True)
+class Run(Recipe):
+    """``length`` neighbouring inputs are all true."""
+
+    length: int
+    keeps_order = True
+
+    def build(self, kernel: Kernel, inputs: Sequence[Function]) -> Function:
+        runs_downward = kernel.top_level(inputs[0]) <= kernel.top_level(inputs[-1])
+        # row[r] is the outcome if the inputs not yet added end in r true ones.
+        row = [kernel.false] * self.length + [kernel.true]
+        for function in reversed(inputs) if runs_downward else inputs:
+            row[:-1] = [function.ite(longer, row[0]) for longer in row[1:]]
+        return row[0]
+
+
+@dataclass(frozen=True)
+class Threshold(Recipe):
+    """A sum reaches ``need``. Each term has rising ``values`` from 0, and an input for each but the first."""
+
+    values: tuple[tuple[int, ...], ...]
+    need: int
+
+    def build(self, kernel: Kernel, inputs: Sequence[Function]) -> Function:
+        ends = list(accumulate((len(values) - 1 for values in self.values), initial=0))
+        terms = [
+            (values, inputs[start:end])
+            for values, start, end in zip(self.values, ends, ends[1:], strict=False)
+        ]
+        terms.sort(key=lambda term: min(map(kernel.top_level, term[1])))
+        reach = list(accumulate((values[-1] for values, _ in reversed(terms)), initial=0))[::-1]
+        # Other thresholds of the same sum pass through the same remainders.
+        known = kernel.memo.setdefault((self.values, *inputs), [{} for _ in reach])
+
+        def outcome(index: int, need: int) -> Function:
+            return kernel.true if need <= 0 else kernel.false if need > reach[index] else known[index][need]
+
+        open_needs, needs, work = [], {self.need}, 0
+        for index, (values, _) in enumerate(terms):
+            open_needs.append(
+                [need for need in needs if 0 < need <= reach[index] and need not in known[index]]
+            )
+            needs = {need - value for need in open_needs[-1] for value in values}
+            work += len(needs)
+            if work > kernel.capacity:
+                raise OutOfNodes
+        for index in reversed(range(len(terms))):
+            values, rungs = terms[index]
+            for need in open_needs[index]:
+                known[index][need] = climb(rungs, [outcome(index + 1, need - value) for value in values])
+        return outcome(0, self.need)
+
+
+@dataclass(frozen=True)
+class Lookup(Recipe):
+    """A ready diagram with one root. A variable with m states takes m − 1 inputs: ≥ 1, ≥ 2, ..."""
+
+    ready: Diagram
+    keeps_order = True
+
+    def build(self, kernel: Kernel, inputs: Sequence[Function]) -> Function:
+        ends = list(accumulate((layer.shape[1] - 1 for layer in self.ready.layers), initial=0))
+        nodes = [kernel.false, kernel.true]
+        for depth, _, children in self.ready.bottom_up():
+            rungs = inputs[ends[depth] : ends[depth + 1]]
+            outcomes = [[nodes[child] for child in column] for column in children.T.tolist()]
+            layer = outcomes[-1]
+            for rung, otherwise in zip(reversed(rungs), outcomes[-2::-1], strict=True):
+                layer = list(map(rung.ite, layer, otherwise))
+            nodes += layer
+        return nodes[self.ready.roots[0]]
+
+    def diagram(self) -> Diagram | None:
+        return self.ready if all(layer.shape[1] == 2 for layer in self.ready.layers) else None

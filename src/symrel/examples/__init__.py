@@ -1,0 +1,5 @@
+"""The bundled systems."""
+
+from symrel.examples.catalogue import example
+
+__all__ = ["example"]

@@ -1,0 +1,110 @@
+"""Component data: probabilities, state probabilities and lifetime laws, checked and made exact."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+import sympy
+
+from symrel.errors import InputError, InputTypeError
+from symrel.logic.components import state_count
+from symrel.numbers import exact_probability, to_digits
+
+
+class Law(ABC):
+    """How likely a component is to be working, as a function of time."""
+
+    @abstractmethod
+    def working(self, time: sympy.Expr) -> sympy.Expr:
+        """The probability that the component works at this time."""
+
+    @property
+    def needs_time(self) -> bool:
+        return True
+
+
+class StateLaw(ABC):
+    """The state probabilities of a component, as functions of time."""
+
+    @abstractmethod
+    def distribution(self, time: sympy.Expr) -> tuple[sympy.Expr, ...]:
+        """The probability of each state at this time."""
+
+
+def is_sequence(value: object) -> bool:
+    return isinstance(value, Iterable) and not isinstance(value, str | Mapping | set | frozenset)
+
+
+def checked_datum(component: sympy.Symbol, value: Any) -> Any:
+    """A law, an exact probability of being true, or a tuple of exact probabilities by state."""
+    states = state_count(component)
+    if isinstance(value, StateLaw):
+        return value
+    if is_sequence(value):
+        return checked_distribution(component, list(value))
+    if states > 2:
+        raise InputError(
+            f"{component} has {states} states, so it needs a list of {states} probabilities, one for each "
+            f"state from 0 up, not {value!r}."
+        )
+    return value if isinstance(value, Law) else exact_probability(value, f"The probability of {component}")
+
+
+def checked_distribution(component: sympy.Symbol, values: list[Any]) -> tuple[sympy.Expr, ...]:
+    states = state_count(component)
+    if len(values) != states:
+        raise InputError(
+            f"{component} has {states} states, so it needs {states} probabilities, one for each state "
+            f"from 0 up, not {len(values)}."
+        )
+    chances = tuple(
+        exact_probability(value, f"The probability of state {state} of {component}")
+        for state, value in enumerate(values)
+    )
+    total = sympy.Add(*chances)
+    excess = total - 1 if total.is_Rational else sympy.expand(total - 1)
+    # A sum that still holds symbols is a condition on them, which is the user's to meet.
+    if excess != 0 and (to_digits(excess, 5) != 0 if excess.is_number else excess.is_zero is False):
+        shown = total.evalf(20) if total.is_Rational else total
+        text = str(shown).rstrip("0").rstrip(".") if total.is_Rational and "e" not in str(shown) else shown
+        raise InputError(
+            f"The state probabilities of {component} must sum to 1, not {text}. "
+            "Correct them, and write a value such as one third as '1/3'."
+        )
+    return chances
+
+
+def match_data(components: Iterable[Any], p: Any) -> tuple[dict[Any, Any], list[str]]:
+    """The checked data that ``p`` holds for the components, and the names in it that are not theirs."""
+    components = list(components)
+    if p is None:
+        return {}, []
+    if not hasattr(p, "items"):
+        if (
+            is_sequence(p)
+            and components
+            and not any(hasattr(component, "states") for component in components)
+        ):
+            raise InputTypeError(
+                "p must be one probability for all components, or a mapping such as dict(zip(xs, values)), "
+                "not a list."
+            )
+        shared = list(p) if is_sequence(p) else p
+        one_of_each = {state_count(component): component for component in reversed(components)}
+        checked = {states: checked_datum(component, shared) for states, component in one_of_each.items()}
+        return {component: checked[state_count(component)] for component in components}, []
+    by_name = {component.name: component for component in components}
+    data: dict[Any, Any] = {}
+    unused = []
+    for key, value in p.items():
+        name = key if isinstance(key, str) else getattr(key, "name", None)
+        if not isinstance(name, str):
+            raise InputTypeError(f"A key of p must be a component or its name, not {key!r}.")
+        component = by_name.get(name)
+        if component is None:
+            unused.append(name)
+            continue
+        datum = checked_datum(component, value)
+        if data.setdefault(component, datum) != datum:
+            raise InputError(f"p gives {name} two different values, by its name and by its symbol. Keep one.")
+    return data, unused

@@ -1,0 +1,72 @@
+"""Named subsystems."""
+
+from typing import Any
+
+import sympy
+from sympy.core.expr import AtomicExpr
+from sympy.logic.boolalg import Boolean, BooleanAtom
+
+from symrel.errors import InputTypeError
+from symrel.logic.kinds import as_structure, is_event
+from symrel.logic.opaque import Opaque, check_unfolded, rebuilt, transform
+
+
+class Gate(Opaque):
+    """A named subsystem or intermediate event. It prints as its name.
+
+    SymPy sees a gate as an atom, so a model of many thousands of gates that share their parts stays
+    cheap. ``free_symbols`` and ``subs`` reach inside, and ``.definition`` opens one level.
+
+    >>> a, b, c = sr.components("a b c")
+    >>> pumps = sr.Gate("pumps", a | b)
+    >>> pumps & c
+    c & pumps
+    >>> sr.unfold(pumps & c)
+    c & (a | b)
+    """
+
+    def __new__(cls, name: str, definition: Any) -> "Gate":
+        if not isinstance(name, str) or not name:
+            raise InputTypeError(f"A gate's name must be a non-empty string, not {name!r}.")
+        definition = as_structure(definition, f"The definition of gate {name}")
+        return (EventGate if is_event(definition) else StateGate).intern(name, (definition,))
+
+    @property
+    def definition(self) -> Any:
+        """The expression that the gate stands for."""
+        return self.operands[0]
+
+    def with_operands(self, operands: tuple[Any, ...]) -> Any:
+        (definition,) = operands
+        if is_event(self) and definition in (0, 1):
+            return sympy.true if definition else sympy.false
+        is_decided = isinstance(definition, BooleanAtom) or definition.is_Number
+        return definition if is_decided else Gate(self.name, definition)
+
+
+class EventGate(Gate, Boolean):
+    """A gate that is true or false."""
+
+
+class StateGate(Gate, AtomicExpr):
+    """A gate whose value is a state."""
+
+    is_commutative = True
+    is_real = True
+    is_number = False
+
+
+def unfold(expression: Any) -> Any:
+    """The expression with every :class:`Gate` replaced by its definition.
+
+    Raises :class:`LimitError` if the result would be too large to print.
+
+    >>> a, b = sr.components("a b")
+    >>> sr.unfold(~sr.Gate("either", a | b))
+    ~(a | b)
+    """
+    expression = as_structure(expression, "The expression")
+    check_unfolded(expression, "Unfolded, the expression", "Every analysis takes the gates as they are.")
+    return transform(
+        [expression], lambda part, parts: parts[0] if isinstance(part, Gate) else rebuilt(part, parts)
+    )[0]

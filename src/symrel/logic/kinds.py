@@ -1,0 +1,64 @@
+"""Telling events from multi-valued functions, and refusing what is neither."""
+
+from collections.abc import Iterable
+from typing import Any
+
+import sympy
+from sympy.logic.boolalg import Boolean
+
+from symrel.errors import InputError, InputTypeError
+from symrel.logic.components import state_count
+
+
+def is_event(expression: Any) -> bool:
+    """Whether the expression is true or false, as opposed to having a state 0, 1, 2, ..."""
+    return isinstance(expression, Boolean) and state_count(expression) == 2
+
+
+def as_structure(value: object, what: str = "The system") -> Any:
+    """An event or a multi-valued function."""
+    if isinstance(value, Boolean | sympy.Expr):
+        return value
+    if isinstance(value, bool):
+        raise InputTypeError(
+            f"{what} is Python's {value}, which is what `X == 1` gives. Write Eq(X, 1) or X.isin(1) for "
+            f"a state, and sympy.{str(value).lower()} for the constant."
+        )
+    if isinstance(value, int):
+        return sympy.Integer(value)
+    hint = " Read a formula with symrel.parse, and a file with symrel.load." if isinstance(value, str) else ""
+    raise InputTypeError(f"{what} must be a SymPy expression, not {type(value).__name__}.{hint}")
+
+
+def as_event(value: object, what: str = "An input") -> Boolean:
+    expression = as_structure(value, what)
+    if is_event(expression):
+        return expression
+    if expression in (0, 1):
+        return sympy.true if expression else sympy.false
+    raise multi_valued_error(expression, what)
+
+
+def multi_valued_error(expression: Any, what: str) -> InputError:
+    if expression.is_Symbol:
+        return InputError(
+            f"{what} must be true or false, but {expression} has {state_count(expression)} states. "
+            f"Say which states count, as in {expression} >= 1 or {expression}.isin(1, 2)."
+        )
+    return InputError(
+        f"{what} must be true or false, not a multi-valued {type(expression).__name__}. "
+        "Say which states count, with state_at_least(phi, j) or state_is(phi, j)."
+    )
+
+
+def as_inputs(values: Any, gate: str) -> list[Any]:
+    """The inputs of a gate, from a list."""
+    if isinstance(values, str) or not isinstance(values, Iterable):
+        raise InputTypeError(f"The inputs of {gate} must be a list of components or events, not {values!r}.")
+    return [as_structure(value, f"An input of {gate}") for value in values]
+
+
+def spread(arguments: tuple[Any, ...], gate: str) -> list[Any]:
+    """The inputs of a gate, given one by one or as a single list."""
+    is_list = len(arguments) == 1 and isinstance(arguments[0], Iterable) and not isinstance(arguments[0], str)
+    return as_inputs(arguments[0] if is_list else arguments, gate)

@@ -1,0 +1,200 @@
+"""Multi-valued functions: levels, the events they define, and the operations of multi-valued logic."""
+
+from typing import Any
+
+import sympy
+from sympy.logic.boolalg import Boolean, as_Boolean
+
+from symrel.errors import InputError
+from symrel.logic.components import Component, check_state, state_count
+from symrel.logic.kinds import as_event, as_structure, is_event, spread
+from symrel.logic.opaque import components_of
+from symrel.logic.printable import Printable, joined
+from symrel.numbers import whole_number
+
+
+class Levels(Printable, sympy.Expr):
+    """The number of leading conditions that hold."""
+
+    is_commutative = True
+    is_integer = True
+    is_nonnegative = True
+    is_number = False
+
+    def __new__(cls, *conditions: Any) -> sympy.Expr:
+        events = [as_Boolean(condition) for condition in conditions]
+        held = next((index for index, event in enumerate(events) if event is not sympy.true), len(events))
+        if held == len(events) or events[held] is sympy.false:
+            return sympy.Integer(held)
+        return sympy.Expr.__new__(cls, *events)
+
+    def _eval_evalf(self, precision: int) -> None:
+        return None
+
+    def _sympystr(self, printer: Any) -> str:
+        return f"levels({joined(printer, self.args)})"
+
+    _sympyrepr = _sympystr
+
+    def _latex(self, printer: Any, exp: str | None = None) -> str:
+        text = rf"\operatorname{{levels}}\left({joined(printer, self.args)}\right)"
+        return text if exp is None else f"{text}^{{{exp}}}"
+
+    def _code(self, printer: Any) -> str:
+        code = "0"
+        for condition in reversed(self.args):
+            code = f"({printer._print(condition)})*(1 + {code})"
+        return code
+
+
+def levels(*conditions: Any) -> sympy.Expr:
+    """The function whose state is j when the first j conditions hold and the next does not.
+
+    >>> a, b = sr.components("a b")
+    >>> sr.truth_table(sr.levels(a | b, a & b), [a, b])
+    [0, 1, 1, 2]
+    """
+    listed = spread(conditions, "levels")
+    if not listed:
+        raise InputError("levels needs at least one condition.")
+    return Levels(*(as_event(condition, "A condition of levels") for condition in listed))
+
+
+def as_number(expression: Any) -> sympy.Expr:
+    """A structure function for use in arithmetic, where an event counts as 0 or 1."""
+    return expression if isinstance(expression, sympy.Expr) else Levels(expression)
+
+
+def extremum(function: Any, operands: list[Any]) -> sympy.Expr:
+    """``Min`` or ``Max``, without SymPy's comparison of every pair of arguments."""
+    numbers = [as_number(operand) for operand in operands]
+    constants = [number for number in numbers if number.is_Number]
+    others = [
+        part
+        for number in numbers
+        if not number.is_Number
+        for part in (number.args if isinstance(number, function) else [number])
+    ]
+    return function(*others, *([function(*constants)] if constants else []), evaluate=False)
+
+
+def state_at_least(phi: Any, state: int) -> Boolean:
+    """The event φ ≥ state.
+
+    >>> X, Y = sr.components("X Y", states=3)
+    >>> sr.state_at_least(X, 1)
+    X{1,2}
+    """
+    phi, state = _function_and_state(phi, state)
+    if state == 0:
+        return sympy.true
+    if is_event(phi):
+        return phi
+    if isinstance(phi, Component):
+        return phi.at_least(state)
+    if isinstance(phi, Levels):
+        return sympy.And(*phi.args[:state])
+    return sympy.Ge(phi, state, evaluate=bool(phi.is_Number))
+
+
+def state_is(phi: Any, state: int) -> Boolean:
+    """The event φ = state.
+
+    >>> a, b = sr.components("a b")
+    >>> sr.state_is(sr.levels(a, b), 1)
+    a & ~b
+    """
+    phi, state = _function_and_state(phi, state)
+    if is_event(phi):
+        return phi if state else ~phi
+    if isinstance(phi, Component):
+        return phi.isin(state)
+    if isinstance(phi, Levels):
+        return sympy.And(*phi.args[:state], *(~condition for condition in phi.args[state : state + 1]))
+    return sympy.Eq(phi, state, evaluate=bool(phi.is_Number))
+
+
+def _function_and_state(phi: Any, state: int) -> tuple[Any, int]:
+    phi = as_structure(getattr(phi, "structure", phi))
+    state = whole_number(state, "The state")
+    if phi.is_Symbol:
+        check_state(phi, state)
+    highest = 1 if is_event(phi) else len(phi.args) if isinstance(phi, Levels) else state
+    if state > highest:
+        raise InputError(f"The system has no state {state}: its states are 0 to {highest}.")
+    return phi, state
+
+
+def _operands_and_radix(operands: tuple[Any, ...], states: int | None, name: str) -> tuple[list[Any], int]:
+    listed = spread(operands, name)
+    if states is None:
+        counts = {state_count(component) for component in components_of(*listed)}
+        if len(counts) != 1:
+            raise InputError(f"{name} needs states=m, as its components do not share one number of states.")
+        states = counts.pop()
+    return [as_number(operand) for operand in listed], whole_number(states, "states", least=2)
+
+
+def complement(x: Any, *, states: int | None = None) -> sympy.Expr:
+    """(m − 1) − x. In all these operations m is ``states``, or else the components' number of states.
+
+    >>> sr.complement(sr.Component("X", 3))
+    2 - X
+    """
+    (operand,), radix = _operands_and_radix(([x],), states, "complement")
+    return radix - 1 - operand
+
+
+def cycle(x: Any, steps: int = 1, *, states: int | None = None) -> sympy.Expr:
+    """(x + steps) mod m.
+
+    >>> sr.cycle(sr.Component("X", 3))
+    Mod(X + 1, 3)
+    """
+    (operand,), radix = _operands_and_radix(([x],), states, "cycle")
+    return modulo(operand + whole_number(steps, "steps", least=None), radix)
+
+
+def mod_sum(*operands: Any, states: int | None = None) -> sympy.Expr:
+    """The sum modulo m.
+
+    >>> sr.mod_sum(*sr.components("X Y", states=3))
+    Mod(X + Y, 3)
+    """
+    numbers, radix = _operands_and_radix(operands, states, "mod_sum")
+    return modulo(sympy.Add(*numbers), radix)
+
+
+def mod_product(*operands: Any, states: int | None = None) -> sympy.Expr:
+    """The product modulo m.
+
+    >>> sr.mod_product(*sr.components("X Y", states=3))
+    Mod(X*Y, 3)
+    """
+    numbers, radix = _operands_and_radix(operands, states, "mod_product")
+    return modulo(sympy.Mul(*numbers), radix)
+
+
+def truncated_sum(*operands: Any, states: int | None = None) -> sympy.Expr:
+    """The sum, or m − 1 if that is less.
+
+    >>> sr.truncated_sum(*sr.components("X Y", states=3))
+    Min(2, X + Y)
+    """
+    numbers, radix = _operands_and_radix(operands, states, "truncated_sum")
+    return extremum(sympy.Min, [sympy.Add(*numbers), sympy.Integer(radix - 1)])
+
+
+def truncated_product(*operands: Any, states: int | None = None) -> sympy.Expr:
+    """The product, or m − 1 if that is less.
+
+    >>> sr.truncated_product(*sr.components("X Y", states=3))
+    Min(2, X*Y)
+    """
+    numbers, radix = _operands_and_radix(operands, states, "truncated_product")
+    return extremum(sympy.Min, [sympy.Mul(*numbers), sympy.Integer(radix - 1)])
+
+
+def modulo(dividend: sympy.Expr, divisor: Any) -> sympy.Expr:
+    # SymPy's own simplification of Mod is slow, and wrong for some nested products.
+    return sympy.Mod(dividend, divisor, evaluate=bool(dividend.is_Number))

@@ -1,0 +1,93 @@
+"""The standard structures: series, parallel, and those that count."""
+
+from collections.abc import Iterable
+from typing import Any
+
+import sympy
+from sympy.logic.boolalg import Boolean
+
+from symrel.errors import InputError, InputTypeError
+from symrel.logic.components import state_count
+from symrel.logic.counting import consecutive_gate, symmetric_gate
+from symrel.logic.kinds import as_event, as_inputs, is_event, spread
+from symrel.logic.multivalued import Levels, extremum, state_at_least
+from symrel.numbers import whole_number
+
+
+def series(*parts: Any) -> Any:
+    """All parts must work. For multi-state parts, the worst state.
+
+    >>> sr.series(*sr.components("x1:4"))
+    x1 & x2 & x3
+    >>> sr.series(*sr.components("X Y", states=3))
+    Min(X, Y)
+    """
+    inputs = spread(parts, "series")
+    return sympy.And(*inputs) if all(map(is_event, inputs)) else extremum(sympy.Min, inputs)
+
+
+def parallel(*parts: Any) -> Any:
+    """One working part is enough. For multi-state parts, the best state.
+
+    >>> sr.parallel(*sr.components("x1:4"))
+    x1 | x2 | x3
+    """
+    inputs = spread(parts, "parallel")
+    return sympy.Or(*inputs) if all(map(is_event, inputs)) else extremum(sympy.Max, inputs)
+
+
+def at_least(k: int, parts: Iterable[Any]) -> Any:
+    """k-out-of-n: at least k parts are true. For multi-state components, the k-th best state.
+
+    >>> sr.at_least(2, sr.components("x1:4"))
+    at_least(2, [x1, x2, x3])
+    """
+    k = whole_number(k, "k of at_least")
+    inputs = as_inputs(parts, "at_least")
+    if all(part.is_Symbol for part in inputs) and not all(map(is_event, inputs)):
+        conditions = (
+            at_least(k, [state_at_least(part, state) for part in inputs if state < state_count(part)])
+            for state in range(1, max(map(state_count, inputs)))
+        )
+        return Levels(*conditions)
+    return symmetric_gate(tuple(range(k, len(inputs) + 1)), *_events(inputs, "at_least"))
+
+
+def between(k: int, l: int, parts: Iterable[Any]) -> Boolean:  # noqa: E741
+    """k-to-l-out-of-n: at least k and at most l parts are true.
+
+    >>> sr.probability(sr.between(1, 2, sr.components("x1:4")), "1/2")
+    3/4
+    """
+    least, most = whole_number(k, "k of between"), whole_number(l, "l of between")
+    if least > most:
+        raise InputError(f"between needs k ≤ l, not k = {least} and l = {most}.")
+    events = _events(parts, "between")
+    return symmetric_gate(tuple(range(least, min(most, len(events)) + 1)), *events)
+
+
+def symmetric(counts: Iterable[int], parts: Iterable[Any]) -> Boolean:
+    """True when the number of true parts is one of ``counts``.
+
+    >>> sr.truth_table(sr.symmetric([0, 2], sr.components("a b")))
+    [1, 0, 0, 1]
+    """
+    if not isinstance(counts, Iterable):
+        raise InputTypeError(f"The counts of symmetric must be a list such as [1, 3], not {counts!r}.")
+    chosen = tuple(whole_number(count, "A count of symmetric") for count in counts)
+    return symmetric_gate(chosen, *_events(parts, "symmetric"))
+
+
+def consecutive(k: int, parts: Iterable[Any]) -> Boolean:
+    """True when k neighbours in the row of parts are all true.
+
+    >>> sr.truth_table(sr.consecutive(2, sr.components("a b c")))
+    [0, 0, 0, 1, 0, 0, 1, 1]
+    """
+    if isinstance(parts, set | frozenset):
+        raise InputTypeError("The inputs of consecutive must be in a row: pass a list, not a set.")
+    return consecutive_gate(whole_number(k, "k of consecutive"), False, *_events(parts, "consecutive"))
+
+
+def _events(parts: Iterable[Any], gate: str) -> list[Boolean]:
+    return [as_event(part, f"An input of {gate}") for part in as_inputs(parts, gate)]

@@ -1,0 +1,179 @@
+"""Structure functions given by their table of values."""
+
+from collections.abc import Iterable
+from itertools import product
+from math import prod
+from typing import Any
+
+import sympy
+from sympy.core.expr import AtomicExpr
+from sympy.logic.boolalg import Boolean, BooleanAtom
+
+from symrel.budget import check_limit
+from symrel.errors import InputError, InputTypeError
+from symrel.logic.components import Literal, state_count
+from symrel.logic.kinds import is_event
+from symrel.logic.multivalued import Levels
+from symrel.logic.names import latex_name
+from symrel.logic.opaque import Opaque, distinct_components
+from symrel.logic.printable import joined
+from symrel.numbers import whole_number
+
+
+class Table(Opaque):
+    """A function of ``operands`` with ``radices`` states each, the last changing fastest in ``values``."""
+
+    @property
+    def radices(self) -> tuple[int, ...]:
+        return self.payload[0]
+
+    @property
+    def values(self) -> tuple[int | None, ...]:
+        return self.payload[1]
+
+    @property
+    def is_partial(self) -> bool:
+        return None in self.values
+
+    def with_values(self, values: Iterable[int | None]) -> "Table":
+        """The table of the same kind over the same operands, with other entries."""
+        return self.intern(self.name, self.operands, (self.radices, tuple(values)))
+
+    def check_complete(self) -> None:
+        if self.is_partial:
+            raise InputError(
+                f"{self} leaves {self.values.count(None):,} of its {len(self.values):,} entries unspecified, "
+                "so it is not one function. Use symrel.probability_bounds for the range of its probability, "
+                "or complete it first."
+            )
+
+    @property
+    def definition(self) -> Any:
+        self.check_complete()
+        check_limit("terms", sum(map(bool, self.values)), "Written out, the table has {} terms")
+        rows = list(zip(product(*map(range, self.radices)), self.values, strict=True))
+
+        def has_state(operand: Any, state: int) -> Boolean:
+            return (operand if state else ~operand) if is_event(operand) else Literal(operand, state)
+
+        def reaches(level: int) -> Boolean:
+            chosen = (row for row, value in rows if (value or 0) >= level)
+            return sympy.Or(*(sympy.And(*map(has_state, self.operands, row)) for row in chosen))
+
+        if is_event(self):
+            return reaches(1)
+        return Levels(*map(reaches, range(1, max(value or 0 for value in self.values) + 1)))
+
+    def with_operands(self, operands: tuple[Any, ...]) -> Any:
+        choices: list[Iterable[int]] = []
+        kept = []
+        for old, new, radix in zip(self.operands, operands, self.radices, strict=True):
+            if isinstance(new, BooleanAtom) or new.is_Number:
+                state = int(bool(new)) if isinstance(new, BooleanAtom) else new
+                if state not in range(radix):
+                    raise InputError(f"{old} has no state {state}: its states are 0 to {radix - 1}.")
+                choices.append([int(state)])
+            else:
+                choices.append(range(radix))
+                kept.append((new, radix))
+        places = [0]
+        for radix, states in zip(self.radices, choices, strict=True):
+            places = [place * radix + state for place in places for state in states]
+        values = tuple(self.values[place] for place in places)
+        if kept:
+            remaining, radices = zip(*kept, strict=True)
+            return self.intern(self.name, remaining, (radices, values))
+        if values[0] is None:
+            raise InputError(f"{self} does not specify its value for these states.")
+        return sympy.sympify(bool(values[0]) if is_event(self) else values[0], strict=True)
+
+    def sort_key(self, order: Any = None) -> tuple[Any, ...]:
+        kind, _, *rest = super().sort_key(order)
+        return (kind, (1, (f"{self}{self.values[:4096]}",)), *rest)
+
+    def _sympystr(self, printer: Any) -> str:
+        return f"{self.name}({joined(printer, self.operands)})"
+
+    def _latex(self, printer: Any) -> str:
+        return rf"{latex_name(self.name)}\left({joined(printer, self.operands)}\right)"
+
+    def _sympyrepr(self, printer: Any) -> str:
+        if all(operand.is_Symbol for operand in self.operands):
+            return f"from_table({list(self.values)}, [{joined(printer, self.operands)}])"
+        return self._printed_definition(printer)
+
+    def _code(self, printer: Any) -> str:
+        self.check_complete()
+        place = "0"
+        for operand, radix in zip(self.operands, self.radices, strict=True):
+            place = f"({place})*{radix} + ({printer._print(operand)})"
+        values = tuple(map(bool, self.values)) if is_event(self) else self.values
+        if printer.printmethod == "_numpycode":
+            return f"{printer._module_format('numpy.take')}({values}, {place})"
+        return f"{values}[{place}]"
+
+
+class EventTable(Table, Boolean):
+    """A table of 0s and 1s."""
+
+
+class StateTable(Table, AtomicExpr):
+    """A table with a state above 1."""
+
+    is_commutative = True
+    is_integer = True
+    is_nonnegative = True
+    is_number = False
+
+
+def check_columns(components: Iterable[Any]) -> tuple[Any, ...]:
+    """The components that head a table's columns, each once."""
+    if isinstance(components, str | set | frozenset) or not isinstance(components, Iterable):
+        raise InputTypeError(f"The components of a table must be a list in column order, not {components!r}.")
+    columns = tuple(components)
+    for column in columns:
+        if not isinstance(column, sympy.Symbol):
+            raise InputTypeError(f"A table's column must be a component, not {column!r}.")
+    if len(distinct_components(columns)) < len(columns):
+        repeated = next(column for column in columns if columns.count(column) > 1)
+        raise InputError(f"{repeated} heads two columns of the table. List each component once.")
+    return columns
+
+
+def from_table(values: Iterable[int | None] | str, components: Iterable[Any]) -> Any:
+    """The function with this flat list of states, the last component changing fastest.
+
+    ``None`` marks an unspecified entry. A table of 0s and 1s is an event. A string holds one digit per
+    entry, with ``-`` or ``*`` for an unspecified one and spaces where you like.
+
+    >>> a, b = sr.components("a b")
+    >>> sr.equivalent(sr.from_table([0, 1, 1, 0], [a, b]), a ^ b)
+    True
+    """
+    columns = check_columns(components)
+    if not isinstance(values, Iterable):
+        raise InputTypeError(f"A table's values must be a list of states, not {values!r}.")
+    entries: Iterable[Any] = values
+    if isinstance(values, str):
+        entries = (
+            None if mark in "-*" else int(mark) if mark.isdecimal() else mark
+            for mark in "".join(values.split())
+        )
+    states = tuple(_entry(entry, place) for place, entry in enumerate(entries))
+    radices = tuple(map(state_count, columns))
+    if len(states) != prod(radices):
+        raise InputError(
+            f"A table of components with {' × '.join(map(str, radices)) or 'no'} states must have "
+            f"{prod(radices):,} entries, not {len(states):,}."
+        )
+    kind = StateTable if any(state is not None and state > 1 for state in states) else EventTable
+    table = kind.intern("table", columns, (radices, states))
+    return table if columns else table.with_operands(())
+
+
+def _entry(entry: Any, place: int) -> int | None:
+    if entry is None or (type(entry) is int and entry >= 0):
+        return entry
+    if isinstance(entry, bool | BooleanAtom) or getattr(entry, "dtype", None) == "bool":
+        return int(bool(entry))
+    return whole_number(entry, f"Entry {place} of the table")

@@ -1,0 +1,190 @@
+"""Users' numbers to exact ones, and exact ones to digits and text."""
+
+import numbers
+import re
+from decimal import Decimal
+from fractions import Fraction
+from functools import lru_cache
+from math import isfinite
+from typing import Any
+
+import mpmath
+import sympy
+from flint import fmpq, fmpz
+from sympy.core.evalf import PrecisionExhausted
+
+from symrel.errors import InputError, InputTypeError, LimitError
+
+_DECIMAL = re.compile(r"([+-]?)(?=\.?[0-9])([0-9]*)\.?([0-9]*)(?:[eE]([+-]?[0-9]{1,18}))?")
+_LARGEST_EXPONENT = 1_000_000
+# Python refuses to print an integer of more than 4,300 digits.
+_PRINTABLE_BITS = 14_000
+
+
+class LongRational(sympy.Rational):
+    """A rational that can be printed although Python refuses to print integers so long."""
+
+    __slots__ = ()
+
+    def _sympystr(self, printer: Any) -> str:
+        return exact_text(self)
+
+    def _sympyrepr(self, printer: Any) -> str:
+        return f"Rational({self.p:#x}, {self.q:#x})"
+
+    def _pretty(self, printer: Any) -> Any:
+        return printer.emptyPrinter(shortened(self))
+
+    def _latex(self, printer: Any) -> str:
+        top, bottom = (_short_integer(part, 20).replace("...", r"\ldots ") for part in (self.p, self.q))
+        return rf"\frac{{{top}}}{{{bottom}}} \approx {printer._print(self.evalf(15))}"
+
+    def __format__(self, spec: str) -> str:
+        return format(self.evalf(50), spec) if spec else exact_text(self)
+
+
+def rational(numerator: Any, denominator: Any = 1) -> sympy.Rational:
+    """A SymPy rational from integers of any size, Python's or FLINT's."""
+    reduced = fmpq(numerator, denominator)
+    p, q = int(reduced.p), int(reduced.q)
+    is_long = max(p.bit_length(), q.bit_length()) > _PRINTABLE_BITS
+    return (LongRational if is_long else sympy.Rational).from_coprime_ints(p, q)
+
+
+def exact(value: object, what: str) -> sympy.Expr:
+    """A user's number or expression, with no float left in it. ``what`` names it in errors.
+
+    A float is read by its decimal text, so 0.1 is 1/10. Text is a decimal, a fraction or a percentage,
+    and is never evaluated as Python.
+    """
+    if isinstance(value, sympy.Expr):
+        return value if value.is_Rational else _exact_expression(value, what)
+    if isinstance(value, str):
+        return _from_text(value, what)
+    if isinstance(value, bool):
+        raise InputTypeError(f"{what} must be a number, not {value}. Write {int(value)} if you mean that.")
+    if isinstance(value, numbers.Integral):
+        return sympy.Integer(int(value))
+    if isinstance(value, Fraction):
+        return rational(value.numerator, value.denominator)
+    if isinstance(value, mpmath.mpf):
+        return _from_text(_decimal_text(value), what)
+    if isinstance(value, type(mpmath.pi)):
+        return _from_text(_decimal_text(+value), what)
+    if isinstance(value, Decimal | numbers.Real):
+        return _from_text(str(value), what)
+    raise InputTypeError(f"{what} must be a number or a SymPy expression, not {type(value).__name__}.")
+
+
+def _decimal_text(value: Any) -> str:
+    """The shortest decimal that gives a binary float back, as Python's repr does for doubles."""
+    if not mpmath.isfinite(value):
+        return str(value)
+    bits = value._mpf_[3]
+    if bits <= 53 and isfinite(float(value)) and float(value) == value:
+        return repr(float(value))
+    most = mpmath.libmp.repr_dps(bits)
+    for digits in range(max(1, most - 6), most):
+        text = mpmath.libmp.to_str(value._mpf_, digits)
+        if mpmath.libmp.from_str(text, max(bits, 53), "n") == value._mpf_:
+            return str(text)
+    return str(mpmath.libmp.to_str(value._mpf_, most))
+
+
+def _exact_expression(value: sympy.Expr, what: str) -> sympy.Expr:
+    if value.has(sympy.nan, sympy.zoo):
+        raise InputError(f"{what} must be a number, not {value}.")
+    floats = value.atoms(sympy.Float)
+    return value.xreplace({number: _from_text(_float_text(number), what) for number in floats})
+
+
+def _float_text(number: sympy.Float) -> str:
+    return _decimal_text(mpmath.mp.make_mpf(number._mpf_)) if number._prec == 53 else str(number)
+
+
+def _from_text(text: str, what: str) -> sympy.Rational:
+    try:
+        number = _read_number(text.strip())
+    except OverflowError:
+        raise LimitError(f"{what} has an exponent beyond ±{_LARGEST_EXPONENT:,}: {text!r}.") from None
+    if number is None:
+        raise InputError(
+            f"{what} must be a number such as 0.9, 1e-3, 9/10 or 90%, not {text!r}."
+            + (" For a symbol, pass a sympy.Symbol." if text.isidentifier() and text.lower() != "nan" else "")
+        )
+    return number
+
+
+@lru_cache(maxsize=1024)
+def _read_number(text: str) -> sympy.Rational | None:
+    top, slash, bottom = text.removesuffix("%").partition("/")
+    numerator = _read_decimal(top.strip())
+    denominator = _read_decimal(bottom.strip()) if slash else fmpq(1)
+    if numerator is None or denominator is None or denominator == 0:
+        return None
+    number = numerator / denominator / (100 if text.endswith("%") else 1)
+    return rational(number.p, number.q)
+
+
+def _read_decimal(text: str) -> Any:
+    match = _DECIMAL.fullmatch(text)
+    if not match:
+        return None
+    sign, whole, decimals, exponent = match.groups(default="0")
+    if abs(int(exponent)) > _LARGEST_EXPONENT:
+        raise OverflowError
+    magnitude = fmpz(whole + decimals) * fmpq(10) ** (int(exponent) - len(decimals))
+    return -magnitude if sign == "-" else magnitude
+
+
+def whole_number(value: object, what: str, least: int | None = 0) -> int:
+    """A Python, NumPy or SymPy integer as an int."""
+    if isinstance(value, bool) or not isinstance(value, numbers.Integral):
+        raise InputTypeError(f"{what} must be a whole number, not {value!r}.")
+    if least is not None and int(value) < least:
+        raise InputError(f"{what} must be at least {least}, not {value}.")
+    return int(value)
+
+
+def to_digits(value: sympy.Expr, digits: int) -> sympy.Expr:
+    """A constant expression to so many correct digits, however much of it cancels."""
+    try:
+        return value.evalf(digits, strict=True, maxn=20 * digits + 20_000)
+    except PrecisionExhausted:
+        if sympy.simplify(value) == 0:
+            return sympy.S.Zero
+        raise LimitError(f"{value} cannot be told from zero, so its digits are unknown.") from None
+
+
+def exact_probability(value: object, what: str) -> sympy.Expr:
+    """Like :func:`exact`, refusing what is known to lie outside 0..1."""
+    number = exact(value, what)
+    if number.is_Rational:
+        inside = 0 <= number.p <= number.q
+    elif number.is_number:
+        ends = (to_digits(number, 5), to_digits(1 - number, 5))
+        inside = all(end.is_real and end >= 0 for end in ends)
+    else:
+        inside = not (number.is_negative or (1 - number).is_negative or number.is_real is False)
+    if not inside:
+        shown = value if isinstance(value, str | float | Decimal) else number
+        raise InputError(f"{what} must be between 0 and 1, not {shown}.")
+    return number
+
+
+def exact_text(number: sympy.Rational) -> str:
+    """Every digit of a rational."""
+    return str(fmpq(number.p, number.q))
+
+
+def shortened(number: sympy.Rational, most: int = 30) -> str:
+    """A rational as text, with the middle of a long numerator or denominator left out."""
+    top, bottom = _short_integer(number.p, most), _short_integer(number.q, most)
+    if "..." not in top + bottom:
+        return exact_text(number)
+    return f"{top}/{bottom} ({len(str(fmpz(abs(number.p)))):,} over {len(str(fmpz(number.q))):,} digits)"
+
+
+def _short_integer(integer: int, most: int) -> str:
+    text = str(fmpz(integer))
+    return text if len(text) <= most else f"{text[:10]}...{text[-10:]}"
