@@ -12,6 +12,7 @@ from symrel.analysis.probability import success_event
 from symrel.engine.arithmetic import Rounded, weigh
 from symrel.engine.modules import Decomposition, decompose
 from symrel.errors import InputError, InputTypeError, check_choice, listing, suggestion
+from symrel.logic.kinds import negation
 from symrel.logic.model import as_model
 from symrel.logic.names import natural_key
 
@@ -145,7 +146,11 @@ def evaluator(
     check_choice("of", of, ("probability", "reliability", "unreliability"))
     model = as_model(phi, p, loops)
     works = success_event(model, level)
-    event = ~works if of == "unreliability" or (of == "probability" and model.sense == "failure") else works
+    event = (
+        negation(works)
+        if of == "unreliability" or (of == "probability" and model.sense == "failure")
+        else works
+    )
     rows = dict(
         zip(model.components, chances_of(model, model.components, time, has_p=p is not None), strict=True)
     )

@@ -11,7 +11,7 @@ from symrel.analysis.symbolic import NamedFormula, expanded_probability, named_p
 from symrel.engine.flat import highest_state
 from symrel.engine.modules import Decomposition, decompose
 from symrel.errors import InputError, check_choice
-from symrel.logic.kinds import as_event, is_event
+from symrel.logic.kinds import as_event, is_event, negation
 from symrel.logic.model import Model, as_model
 from symrel.logic.multivalued import state_at_least, state_is
 from symrel.numbers import whole_number
@@ -105,7 +105,7 @@ def unreliability(
     1.0000e-40
     """
     model = as_model(phi, p, loops)
-    return event_probabilities(model, [~success_event(model, level)], p, time, digits, form)[0]
+    return event_probabilities(model, [negation(success_event(model, level))], p, time, digits, form)[0]
 
 
 def state_probabilities(
@@ -134,7 +134,7 @@ def success_event(model: Model, level: int = 1) -> Any:
     if level > (highest := highest_state(phi)):
         raise InputError(f"level must be one of the system's states 0 to {highest}, not {level}.")
     reached = phi if is_event(phi) and level else state_at_least(phi, level)
-    return ~reached if model.sense == "failure" else reached
+    return negation(reached) if model.sense == "failure" else reached
 
 
 def event_probabilities(

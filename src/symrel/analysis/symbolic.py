@@ -14,7 +14,7 @@ from symrel.analysis.chances import Chances
 from symrel.budget import check_limit, current_limits
 from symrel.engine.arithmetic import Factor, Row, balanced, total, weigh
 from symrel.engine.diagram import Diagram, fold, objects
-from symrel.engine.modules import Decomposition
+from symrel.engine.modules import Decomposition, Product
 from symrel.errors import LimitError
 from symrel.logic.opaque import postorder, unfolded_shape
 from symrel.numbers import rational
@@ -162,6 +162,23 @@ def _polynomial_parts(expression: Any) -> tuple[Any, ...]:
     return expression.args if expression.is_Add or expression.is_Mul else ()
 
 
+def _oriented(system: Decomposition) -> Decomposition:
+    """The same event with each diagram true where it is asked for, so no formula is one minus a long sum."""
+    modules, first = list(system.modules), len(system.components)
+
+    def turned(slot: int, states: tuple[int, ...]) -> tuple[int, tuple[int, ...]]:
+        if slot >= first and states == (0,) and isinstance(module := modules[slot - first], Diagram):
+            modules[slot - first] = module.complemented()
+            return slot, (1,)
+        return slot, states
+
+    for index, module in enumerate(modules):
+        if isinstance(module, Product):
+            modules[index] = Product(tuple(turned(*factor) for factor in module.factors))
+    _, (state,) = turned(first + len(modules) - 1, (system.state,))
+    return Decomposition(system.components, tuple(modules), state)
+
+
 def expanded_probability(system: Decomposition, rows: Sequence[Chances]) -> sympy.Expr:
     ring = Polynomials(rows)
     return ring.expression(weigh(system, ring.rows(rows), ring)[1])
@@ -173,7 +190,7 @@ def nested_probability(system: Decomposition, rows: Sequence[Chances]) -> sympy.
     may_collapse = len(set(symbolic)) < len(rows)
     nested = None
     try:
-        nested = weigh(system, rows, Nested())[1]
+        nested = weigh(_oriented(system), rows, Nested())[1]
         if not may_collapse or unfolded_shape(nested)[0] <= _SHORT:
             return nested
         ring = Polynomials(rows)
@@ -192,7 +209,7 @@ def nested_probability(system: Decomposition, rows: Sequence[Chances]) -> sympy.
 def named_probability(system: Decomposition, rows: Sequence[Chances]) -> NamedFormula:
     taken = {symbol.name for row in set(rows) for chance in row for symbol in chance.free_symbols}
     parts = Nested(sympy.Symbol(name) for name in map("s{}".format, count(1)) if name not in taken)
-    result = weigh(system, rows, parts)[1]
+    result = weigh(_oriented(system), rows, parts)[1]
     if parts.definitions and parts.definitions[-1][0] == result:
         result = parts.definitions.pop()[1]
     return NamedFormula(tuple(parts.definitions), result)

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 import sympy
+from sympy.printing.str import StrPrinter
 
 from symrel.numbers import exact_text, shortened, to_digits
 
@@ -57,11 +58,21 @@ def value_lines(label: str, value: Any, request: Request) -> list[str]:
     return [label, f"  decimal  {decimal_text(value, request.digits)}", f"  exact    {exact}{more}"]
 
 
+class _TextbookPrinter(StrPrinter):
+    """Prints 1 - a*b where SymPy prints -a*b + 1."""
+
+    def _as_ordered_terms(self, expr: Any, order: Any = None) -> list[Any]:
+        terms = list(super()._as_ordered_terms(expr, order))
+        if terms[0].could_extract_minus_sign() and not terms[-1].could_extract_minus_sign():
+            terms.reverse()
+        return terms
+
+
 def formula_text(formula: Any) -> str:
     if isinstance(formula, sympy.Basic):
-        return str(formula)
+        return str(_TextbookPrinter().doprint(formula))
     definitions, result = formula
-    return "\n".join([*(f"{symbol} = {value}" for symbol, value in definitions), f"P = {result}"])
+    return "\n".join(f"{name} = {formula_text(value)}" for name, value in [*definitions, ("P", result)])
 
 
 def table_lines(rows: Sequence[Sequence[str]]) -> list[str]:

@@ -45,6 +45,12 @@ class Diagram:
         depth = self.depths[node]
         return self.layers[depth][node - self.starts[depth]].tolist()
 
+    def complemented(self) -> "Diagram":
+        layers = (np.where(layer < 2, 1 - layer, layer) for layer in self.layers)
+        return Diagram(
+            self.variables, tuple(layers), tuple(1 - root if root < 2 else root for root in self.roots)
+        )
+
     def bottom_up(self) -> Iterator[tuple[int, slice, NDArray[np.int32]]]:
         """Each layer that has nodes: its depth, its nodes' numbers and their children."""
         for depth in reversed(range(len(self.layers))):

@@ -4,10 +4,11 @@ This is the form for probabilities: modules keep the diagrams small, and give fo
 """
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
+import sympy
 
 from symrel.engine.building import build, race
 from symrel.engine.cache import cached
@@ -53,6 +54,9 @@ def slots_of(module: Product | Diagram) -> tuple[int, ...]:
 
 
 def decompose(event: Any) -> Decomposition:
+    if isinstance(event, sympy.Not):
+        opposite = decompose(event.args[0])
+        return replace(opposite, state=1 - opposite.state)
     return cached("modules", (event,), lambda: _decompose(event), lambda result: result.size)
 
 

@@ -39,6 +39,13 @@ def as_event(value: object, what: str = "An input") -> Boolean:
     raise multi_valued_error(expression, what)
 
 
+def negation(event: Boolean) -> Boolean:
+    """Not, left on the outside, so that an event and its negation share one diagram."""
+    if event.is_Atom or isinstance(event, sympy.Not):
+        return ~event
+    return sympy.Not(event, evaluate=False)
+
+
 def multi_valued_error(expression: Any, what: str) -> InputError:
     if expression.is_Symbol:
         return InputError(
