@@ -1,7 +1,10 @@
 """Component data: probabilities, state probabilities and lifetime laws, checked and made exact."""
 
+import re
+import sys
 from abc import ABC, abstractmethod
-from collections.abc import Iterable, Mapping
+from collections import Counter
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 import sympy
@@ -13,6 +16,9 @@ from symrel.numbers import exact_probability, to_digits
 
 class Law(ABC):
     """How likely a component is to be working, as a function of time."""
+
+    # A repaired component can work again after it has failed, so its law is no lifetime.
+    is_repaired = False
 
     @abstractmethod
     def working(self, time: sympy.Expr) -> sympy.Expr:
@@ -47,7 +53,17 @@ def checked_datum(component: sympy.Symbol, value: Any) -> Any:
             f"{component} has {states} states, so it needs a list of {states} probabilities, one for each "
             f"state from 0 up, not {value!r}."
         )
-    return value if isinstance(value, Law) else exact_probability(value, f"The probability of {component}")
+    return law_or_probability(value, f"The probability of {component}")
+
+
+def law_or_probability(value: Any, what: str) -> Any:
+    # Nobody holds a random variable before sympy.stats is imported, which is slow.
+    variables = sys.modules.get("sympy.stats.rv")
+    if variables and isinstance(value, sympy.Expr) and value.has(variables.RandomSymbol):
+        from symrel.logic.laws import law_of_variable
+
+        return law_of_variable(value)
+    return value if isinstance(value, Law) else exact_probability(value, what)
 
 
 def checked_distribution(component: sympy.Symbol, values: list[Any]) -> tuple[sympy.Expr, ...]:
@@ -108,3 +124,27 @@ def match_data(components: Iterable[Any], p: Any) -> tuple[dict[Any, Any], list[
         if data.setdefault(component, datum) != datum:
             raise InputError(f"p gives {name} two different values, by its name and by its symbol. Keep one.")
     return data, unused
+
+
+def default_symbols(components: Sequence[Any]) -> dict[Any, Any]:
+    """p1 for x1 and p_pump for pump; with more states, p1_0, p1_1, and so on."""
+
+    def names(stem: str, component: Any) -> list[str]:
+        states = state_count(component)
+        return [stem] if states == 2 else [f"{stem}_{state}" for state in range(states)]
+
+    chosen = {
+        component: names(
+            f"p{component.name[1:]}" if re.fullmatch("[xX][0-9]+", component.name) else f"p_{component.name}",
+            component,
+        )
+        for component in components
+    }
+    uses = Counter(name for listed in chosen.values() for name in listed)
+    for component, listed in chosen.items():
+        if any(uses[name] > 1 for name in listed):
+            chosen[component] = names(f"p_({component.name})", component)
+    return {
+        component: sympy.Symbol(listed[0]) if len(listed) == 1 else tuple(map(sympy.Symbol, listed))
+        for component, listed in chosen.items()
+    }
