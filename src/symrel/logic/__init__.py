@@ -14,6 +14,7 @@ from symrel.logic.multivalued import (
     truncated_product,
     truncated_sum,
 )
+from symrel.logic.networks import connected
 from symrel.logic.parser import parse
 from symrel.logic.structures import at_least, between, consecutive, parallel, series, symmetric
 from symrel.logic.tables import from_table
@@ -26,6 +27,7 @@ __all__ = [
     "between",
     "complement",
     "components",
+    "connected",
     "consecutive",
     "cycle",
     "from_table",

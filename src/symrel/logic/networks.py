@@ -1,0 +1,222 @@
+"""The event that a network joins its terminals."""
+
+from collections.abc import Hashable, Iterable, Iterator, Mapping
+from typing import Any, NamedTuple
+
+import sympy
+from sympy.logic.boolalg import Boolean, BooleanAtom
+
+from symrel.errors import InputError, InputTypeError, check_choice, listing, suggestion
+from symrel.logic.elimination import by_elimination
+from symrel.logic.kinds import as_event
+from symrel.logic.names import latex_name, natural_key
+from symrel.logic.opaque import Opaque, components_of
+
+FAILING = ("edges", "nodes", "both")
+
+
+class Shape(NamedTuple):
+    """A graph as plain data. Edges and terminals refer to nodes by position; no terminals means all."""
+
+    nodes: tuple[Hashable, ...]
+    edges: tuple[tuple[int, int], ...]
+    terminals: tuple[int, ...] | None
+    directed: bool
+
+
+class Connected(Opaque, Boolean):
+    """What :func:`connected` returns. Its payload is a ``Shape``.
+
+    The operands are the event that each edge works and then that each node does: true if it never fails.
+    """
+
+    payload: Shape
+
+    @property
+    def edge_events(self) -> tuple[Any, ...]:
+        return self.operands[: len(self.payload.edges)]
+
+    @property
+    def node_events(self) -> tuple[Any, ...]:
+        return self.operands[len(self.payload.edges) :]
+
+    @property
+    def terminals(self) -> tuple[Hashable, ...] | None:
+        """The terminals, the source of a directed network first, or None for all nodes."""
+        nodes, _, terminals, _ = self.payload
+        return None if terminals is None else tuple(nodes[place] for place in terminals)
+
+    def graph(self) -> Any:
+        """A new networkx multigraph, in which the ``name`` of each edge and node is its event.
+
+        ``connected(event.graph(), event.terminals, "both")`` is the same function.
+        """
+        import networkx
+
+        nodes, edges, _, directed = self.payload
+        graph = networkx.MultiDiGraph() if directed else networkx.MultiGraph()
+        graph.add_nodes_from(
+            (node, {"name": event}) for node, event in zip(nodes, self.node_events, strict=True)
+        )
+        for (tail, head), event in zip(edges, self.edge_events, strict=True):
+            graph.add_edge(nodes[tail], nodes[head], name=event)
+        return graph
+
+    @property
+    def definition(self) -> Boolean:
+        """The same function in And, Or and gates."""
+        _, edges, terminals, directed = self.payload
+        return by_elimination(self.name, edges, self.edge_events, self.node_events, terminals, directed)
+
+    def with_operands(self, operands: tuple[Any, ...]) -> Any:
+        event = self.intern(
+            self.name, tuple(as_event(part, "A network's part") for part in operands), self.payload
+        )
+        return event.definition if all(isinstance(part, BooleanAtom) for part in event.operands) else event
+
+    def sort_key(self, order: Any = None) -> tuple[Any, ...]:
+        kind, _, *rest = super().sort_key(order)
+        return (kind, (1, (f"{self}{self.operands[:20]}{self.payload.edges[:20]}",)), *rest)
+
+    def _joined(self) -> str:
+        return "all nodes" if self.terminals is None else listing(self.terminals, 6)
+
+    def _sympystr(self, printer: Any) -> str:
+        return f"{self.name}({self._joined()})"
+
+    def _latex(self, printer: Any) -> str:
+        return rf"{latex_name(self.name)}\left({latex_name(self._joined())}\right)"
+
+    def _sympyrepr(self, printer: Any) -> str:
+        return self._printed_definition(printer)
+
+
+def connected(graph: Any, terminals: Iterable[Hashable] | None = None, failing: str = "edges") -> Connected:
+    """The event that a network joins its terminals by edges and nodes that work.
+
+    It is an ordinary event, which combines with others and which every analysis takes. The cost grows with
+    the length of the network, and exponentially only with its width: no path is ever listed.
+
+    Parameters
+    ----------
+    graph
+        Any networkx graph. The ``name`` attribute of an edge or a node is its component: a string, a symbol
+        or any event, and the same one may stand in several places. Without it, the edge from a to b is
+        ``e_a_b``, the node ``"pump"`` is ``pump`` and the node 3 is ``n_3``. A part whose attribute
+        ``perfect`` is true never fails.
+    terminals
+        The nodes to join, or None for all. In a directed graph the first must reach the others; with None,
+        every node must reach every other.
+    failing
+        Which parts can fail: ``"edges"``, ``"nodes"`` or ``"both"``. A terminal that fails is not joined.
+
+    Examples
+    --------
+    >>> import networkx as nx
+    >>> bridge = nx.Graph([(1, 2), (1, 3), (2, 3), (2, 4), (3, 4)])
+    >>> sr.probability(sr.connected(bridge, [1, 4]), sympy.Symbol("p"), form="expanded")
+    2*p**5 - 5*p**4 + 2*p**3 + 2*p**2
+    """
+    return network_with_attributes(graph, terminals, failing)[0]
+
+
+def network_with_attributes(
+    graph: Any, terminals: Iterable[Hashable] | None, failing: str
+) -> tuple[Connected, list[Mapping[str, Any]]]:
+    """The event, and the attributes of the edge or node behind each of its operands."""
+    check_choice("failing", failing, FAILING)
+    check_graph(graph)
+    nodes, directed = tuple(graph), graph.is_directed()
+    place = {node: index for index, node in enumerate(nodes)}
+    links = list(graph.edges(data=True))
+    edges = tuple((place[tail], place[head]) for tail, head, _ in links)
+    shape = Shape(nodes, edges, _terminal_places(terminals, place, directed), directed)
+    attributes = [*(data for _, _, data in links), *(data for _, data in graph.nodes(data=True))]
+    can_fail = [failing != "nodes"] * len(edges) + [failing != "edges"] * len(nodes)
+    events = [
+        _named_event(data) if fails else sympy.true for data, fails in zip(attributes, can_fail, strict=True)
+    ]
+    if unnamed := [index for index, event in enumerate(events) if event is None]:
+        taken = {symbol.name for symbol in components_of(*(event for event in events if event is not None))}
+        for index, name in zip(unnamed, _default_names(shape, unnamed, taken), strict=True):
+            events[index] = sympy.Symbol(name)
+    return Connected.intern("connected", tuple(events), shape), attributes
+
+
+def check_graph(graph: Any) -> None:
+    if not hasattr(graph, "is_multigraph"):
+        raise InputTypeError(
+            f"The network must be a networkx graph, not {type(graph).__name__}. "
+            "Make one from a list of edges with networkx.Graph(edges), or read a file with symrel.load."
+        )
+    if not len(graph):
+        raise InputError("The network has no nodes.")
+
+
+def _terminal_places(terminals: Any, place: Mapping[Hashable, int], directed: bool) -> tuple[int, ...] | None:
+    if terminals is None:
+        return None
+    if isinstance(terminals, str) or not isinstance(terminals, Iterable):
+        raise InputTypeError(f"terminals must be a list of nodes such as ['s', 't'], not {terminals!r}.")
+    is_unordered = isinstance(terminals, set | frozenset)
+    if directed and is_unordered:
+        raise InputTypeError(
+            "The first terminal of a directed network is its source: pass a list, not a set."
+        )
+    places = []
+    for terminal in terminals:
+        if not isinstance(terminal, Hashable) or terminal not in place:
+            by_text = {str(node): node for node in place}
+            twin = by_text.get(str(terminal))
+            hint = suggestion(str(terminal), by_text) if twin is None else f" Did you mean {twin!r}?"
+            raise InputError(f"The terminal {terminal!r} is none of the nodes {listing(place)}.{hint}")
+        places.append(place[terminal])
+    if not places:
+        raise InputError("terminals must list some nodes. Pass None to join all of them.")
+    return tuple(dict.fromkeys(sorted(places) if is_unordered else places))
+
+
+def is_marked(attributes: Mapping[str, Any], key: str) -> bool:
+    """Whether a yes-or-no attribute is set. Files hold it as a number or a word."""
+    word = str(attributes.get(key, "")).strip().casefold()
+    if word not in ("1", "1.0", "true", "yes", "0", "0.0", "false", "no", "none", ""):
+        raise InputError(f"The attribute {key} must be true or false, not {attributes[key]!r}.")
+    return word in ("1", "1.0", "true", "yes")
+
+
+def _named_event(attributes: Mapping[str, Any]) -> Any:
+    if not attributes:
+        return None
+    if is_marked(attributes, "perfect"):
+        return sympy.true
+    name = attributes.get("name")
+    if isinstance(name, sympy.Basic | bool):
+        return as_event(name, "The name of an edge or a node")
+    # A table of edges gives NaN, which differs from itself, for an empty cell.
+    return None if name is None or name == "" or name != name else sympy.Symbol(str(name))
+
+
+def node_label(node: Hashable) -> str:
+    return "_".join(map(str, node)) if isinstance(node, tuple) else str(node)
+
+
+def _default_names(shape: Shape, unnamed: Iterable[int], taken: set[str]) -> Iterator[str]:
+    """A name of its own for each part: two that shared one would fail together."""
+    labels = [node_label(node) for node in shape.nodes]
+    keys = [natural_key(label) for label in labels]
+    copies: dict[str, int] = {}
+    for index in unnamed:
+        if index < len(shape.edges):
+            tail, head = shape.edges[index]
+            if not shape.directed and keys[head] < keys[tail]:
+                tail, head = head, tail
+            stem = f"e_{labels[tail]}_{labels[head]}"
+        else:
+            label = labels[index - len(shape.edges)]
+            stem = label if label[:1].isalpha() else f"n_{label}"
+        name = stem
+        while name in taken:
+            copies[stem] = copies.get(stem, 1) + 1
+            name = f"{stem}_{copies[stem]}"
+        taken.add(name)
+        yield name
