@@ -2,25 +2,27 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from sys import maxsize
 from typing import Any
 
 import sympy
-from sympy.logic.boolalg import Xnor
+from sympy.logic.boolalg import BooleanFunction, Xnor
 
 from symrel.errors import InputError
 from symrel.logic import multivalued, structures
+from symrel.logic.junctions import junction
 from symrel.logic.kinds import as_event
 from symrel.logic.multivalued import as_number, extremum, modulo
 
 
 @dataclass(frozen=True)
 class Call:
-    """The first ``numeric`` arguments are read as arithmetic, where + is a sum and not an or."""
+    """The arguments at the ``numeric`` places are read as arithmetic, where + is a sum and not an or."""
 
     make: Callable[..., Any]
     least: int
     most: int | None = None
-    numeric: float = 0
+    numeric: range = range(0)
 
 
 def flattened(arguments: tuple[Any, ...]) -> list[Any]:
@@ -34,7 +36,7 @@ def _logical(operator: Any, least: int = 1, most: int | None = None) -> Call:
 
 
 def _arithmetic(function: Callable[..., Any], least: int = 1, most: int | None = None) -> Call:
-    return Call(lambda *inputs: function(*map(as_number, flattened(inputs))), least, most, float("inf"))
+    return Call(lambda *inputs: function(*map(as_number, flattened(inputs))), least, most, range(maxsize))
 
 
 def _counting(gate: Callable[..., Any], parameters: int = 1) -> Call:
@@ -45,7 +47,7 @@ def _counting(gate: Callable[..., Any], parameters: int = 1) -> Call:
                 raise InputError(f"The gate counts to {count}, but has only {len(inputs)} inputs.")
         return gate(*arguments[:parameters], inputs)
 
-    return Call(make, parameters + 1, numeric=parameters)
+    return Call(make, parameters + 1, numeric=range(parameters))
 
 
 def _at_most(k: Any, inputs: list[Any]) -> Any:
@@ -53,13 +55,35 @@ def _at_most(k: Any, inputs: list[Any]) -> Any:
 
 
 def _if_then_else(condition: Any, then: Any, otherwise: Any) -> Any:
-    return sympy.ITE(*map(as_event, (condition, then, otherwise)))
+    events = [as_event(event) for event in flattened((condition, then, otherwise))]
+    if len(events) != 3:
+        raise InputError(f"ite takes 3 inputs, not {len(events)}.")
+    if isinstance(events[0], sympy.Eq | sympy.Ne):
+        # SymPy's constructor takes `a == 1` for false wherever a branch mentions a.
+        return BooleanFunction.__new__(sympy.ITE, *events, evaluate=False)
+    return sympy.ITE(*events)
 
 
-# Looked up in lower case and without underscores.
+def _piecewise(*arguments: Any) -> Any:
+    values, conditions = arguments[::2], [as_event(condition) for condition in arguments[1::2]]
+    cases = zip(map(as_number, values), [*conditions, sympy.true], strict=False)
+    return sympy.Piecewise(*cases, evaluate=False)
+
+
+def _power(base: Any, exponent: Any) -> Any:
+    if exponent.is_number and (base.is_number or not abs(exponent) < 100):
+        raise InputError("A power must depend on a state, and a constant exponent must be below 100.")
+    return base**exponent
+
+
+def compared(sign: str, left: Any, right: Any) -> Any:
+    # SymPy's attempt to decide a comparison is slow, and knows nothing of the states that exist.
+    return sympy.Rel(left, right, sign, evaluate=bool(left.is_Number and right.is_Number))
+
+
 CALLS: dict[str, Call] = {
-    "and": _logical(sympy.And),
-    "or": _logical(sympy.Or),
+    "and": _logical(lambda *events: junction(sympy.And, events)),
+    "or": _logical(lambda *events: junction(sympy.Or, events)),
     "xor": _logical(sympy.Xor),
     "nand": _logical(sympy.Nand),
     "nor": _logical(sympy.Nor),
@@ -70,8 +94,8 @@ CALLS: dict[str, Call] = {
     "series": Call(lambda *parts: structures.series(flattened(parts)), 1),
     "parallel": Call(lambda *parts: structures.parallel(flattened(parts)), 1),
     "levels": Call(lambda *conditions: multivalued.levels(flattened(conditions)), 1),
-    "atleast": _counting(structures.at_least),
-    "atmost": _counting(_at_most),
+    "at_least": _counting(structures.at_least),
+    "at_most": _counting(_at_most),
     "between": _counting(structures.between, 2),
     "symmetric": _counting(structures.symmetric),
     "consecutive": _counting(structures.consecutive),
@@ -83,12 +107,21 @@ CALLS: dict[str, Call] = {
     "abs": _arithmetic(sympy.Abs, 1, 1),
     "floor": _arithmetic(sympy.floor, 1, 1),
     "ceiling": _arithmetic(sympy.ceiling, 1, 1),
-    "eq": _arithmetic(sympy.Eq, 2, 2),
-    "ne": _arithmetic(sympy.Ne, 2, 2),
+    "sign": _arithmetic(sympy.sign, 1, 1),
+    "power": _arithmetic(_power, 2, 2),
+    "piecewise": Call(_piecewise, 2, numeric=range(0, maxsize, 2)),
+    "eq": _arithmetic(lambda left, right: compared("==", left, right), 2, 2),
+    "ne": _arithmetic(lambda left, right: compared("!=", left, right), 2, 2),
     "complement": _arithmetic(multivalued.complement, 1, 1),
     "cycle": _arithmetic(multivalued.cycle, 1, 2),
-    "modsum": _arithmetic(multivalued.mod_sum),
-    "modproduct": _arithmetic(multivalued.mod_product),
-    "truncatedsum": _arithmetic(multivalued.truncated_sum),
-    "truncatedproduct": _arithmetic(multivalued.truncated_product),
+    "mod_sum": _arithmetic(multivalued.mod_sum),
+    "mod_product": _arithmetic(multivalued.mod_product),
+    "truncated_sum": _arithmetic(multivalued.truncated_sum),
+    "truncated_product": _arithmetic(multivalued.truncated_product),
 }
+_BY_LETTERS = {name.replace("_", ""): call for name, call in CALLS.items()}
+
+
+def find_call(name: str) -> Call | None:
+    """Letter case and underscores do not matter: AtLeast is at_least."""
+    return _BY_LETTERS.get(name.lower().replace("_", ""))

@@ -5,9 +5,10 @@ from typing import Any
 
 import sympy
 
-from symrel.errors import InputTypeError, SymrelError, suggestion
-from symrel.logic.calls import CALLS
-from symrel.logic.components import Component, check_state, literal
+from symrel.budget import check_limit
+from symrel.errors import InputTypeError, LimitError, SymrelError, suggestion
+from symrel.logic.calls import CALLS, compared, find_call
+from symrel.logic.components import Component, Literal, check_state, literal
 from symrel.logic.gates import Gate
 from symrel.logic.kinds import as_event, is_event
 from symrel.logic.multivalued import as_number
@@ -17,10 +18,10 @@ from symrel.numbers import exact
 # A rule yields the rules whose results it needs, so that deep nesting needs no deep Python stack.
 Rule = Generator[Any, Any, Any]
 
-_COMPARISONS = {">=": sympy.Ge, "<=": sympy.Le, ">": sympy.Gt, "<": sympy.Lt, "==": sympy.Eq, "!=": sympy.Ne}
+_COMPARISONS = (">=", "<=", ">", "<", "==", "!=")
 _CONNECTIVES = ("iff", "implies", "or", "xor", "and")
 # SymPy recurses through an expression, so brackets nested deeper than this become gates.
-_PLAIN_DEPTH = 24
+PLAIN_DEPTH = 24
 
 
 def parse(text: str, *, states: int | Mapping[Any, int] | None = None) -> Any:
@@ -47,7 +48,11 @@ def read_formula(
     """As :func:`parse`. ``known`` gives the expression that a name stands for, or None for a component."""
     if not isinstance(text, str):
         raise InputTypeError(f"A formula must be a string, not {type(text).__name__}.")
-    pending = [_Parser(text, states, known).whole()]
+    return run_rule(_Parser(text, states, known).whole())
+
+
+def run_rule(rule: Rule) -> Any:
+    pending = [rule]
     result = None
     while pending:
         try:
@@ -59,13 +64,19 @@ def read_formula(
     return result
 
 
+def declared(name: str, states: Any) -> Component:
+    component = Component(name, states)
+    check_limit("variables", component.states - 1, f"The states of {name} need {{}} variables")
+    return component
+
+
 class _Parser:
     def __init__(self, text: str, states: Any, known: Callable[[str], Any] | None) -> None:
         self.text, self.known = text, known
         by_name = states if isinstance(states, Mapping) else {}
         self.default_states = None if isinstance(states, Mapping) else states
         self.symbols: dict[str, Any] = {
-            str(name): Component(str(name), count) for name, count in by_name.items()
+            str(name): declared(str(name), count) for name, count in by_name.items()
         }
         self.depth = 0
 
@@ -75,6 +86,8 @@ class _Parser:
     def attempt(self, at: Token, make: Callable[..., Any], *arguments: Any) -> Any:
         try:
             return make(*arguments)
+        except LimitError:
+            raise
         except (SymrelError, TypeError, ValueError, ZeroDivisionError, AttributeError) as error:
             raise self.error(at, str(error)) from None
 
@@ -93,7 +106,7 @@ class _Parser:
                 tokens[0] if tokens else end, "only declarations such as `X, Y: 4` go before a `;`."
             )
         for name in tokens[:-2:2]:
-            component = self.attempt(tokens[-1], Component, name.text, self.number(tokens[-1]))
+            component = self.attempt(tokens[-1], declared, name.text, self.number(tokens[-1]))
             if self.symbols.setdefault(name.text, component) != component:
                 raise self.error(name, f"{name.text} is declared twice, with different numbers of states.")
 
@@ -108,14 +121,25 @@ class _Parser:
     def formula(self, tokens: list[Token]) -> Rule:
         """Settle what each + and * means, then read the logic."""
         for before, token, after in zip([None, *tokens], tokens, tokens[1:], strict=False):
-            starts_operand = before is None or before.kind in (*_CONNECTIVES, "not", "+", "*")
+            starts_operand = before is None or before.kind in (
+                *_CONNECTIVES,
+                *_COMPARISONS,
+                "not",
+                "+",
+                "-",
+                "*",
+            )
             if starts_operand and token.text.lower() in ("and", "or", "xor") and after.kind == "(":
                 token.kind = "name"
         runs, connectives = self.operands(tokens, *_CONNECTIVES)
         settled: list[Token] = []
-        for run, connective in zip(runs, [*connectives, None], strict=True):
+        for before, run, connective in zip([None, *connectives], runs, [*connectives, None], strict=True):
             if any(token.kind in _COMPARISONS for token in run):
-                start = next(index for index, token in enumerate(run) if token.text.lower() != "not")
+                if before and before.text == "^" and run[0].kind == "number":
+                    raise self.error(before, "'^' is ambiguous here. Write ** for a power, or add brackets.")
+                # Only the word reaches over a comparison: ~X >= 1 could also negate X alone.
+                is_word = [token.kind == "not" and token.text.isalpha() for token in run]
+                start = is_word.index(False)
                 comparison = yield self.comparison(run[start:])
                 settled += [
                     *run[:start],
@@ -157,7 +181,7 @@ class _Parser:
         while end > start + 1 and tokens[end - 1].kind == "'":
             end -= 1
         operand = yield self.operand(tokens[start:end], self.formula)
-        if operand in (0, 1) or end - start < len(tokens):
+        if (tokens[start].kind == "number" and operand in (0, 1)) or end - start < len(tokens):
             operand = self.attempt(tokens[start], as_event, operand, "What is negated")
         return ~operand if (start + len(tokens) - end) % 2 else operand
 
@@ -166,10 +190,13 @@ class _Parser:
         if len(signs) > 1:
             raise self.error(signs[1], "two comparisons in a row are ambiguous. Put each in brackets.")
         left, right = (yield self.sum(sides[0])), (yield self.sum(sides[1]))
+        if signs[0].text == "=" and not (left.is_Number or right.is_Number):
+            advice = "Write == to compare, or leave out the name that the formula defines."
+            raise self.error(signs[0], f"'=' is ambiguous here. {advice}")
         for component, state in ((left, right), (right, left)):
             if component.is_Symbol and state.is_Integer:
                 self.attempt(signs[0], check_state, component, state)
-        return self.attempt(signs[0], _COMPARISONS[signs[0].kind], left, right)
+        return self.attempt(signs[0], compared, signs[0].kind, left, right)
 
     def arithmetic(self, tokens: list[Token]) -> Rule:
         """What stands where a number is expected. Logic there counts as 0 or 1."""
@@ -253,7 +280,7 @@ class _Parser:
         self.depth += 1
         result = yield rule
         self.depth -= 1
-        is_deep = self.depth and self.depth % _PLAIN_DEPTH == 0
+        is_deep = self.depth and self.depth % PLAIN_DEPTH == 0
         return Gate(f"group_at_{at.position + 1}", result) if is_deep and result.args else result
 
     def number(self, token: Token) -> Any:
@@ -265,9 +292,7 @@ class _Parser:
             meaning = self.known(name) if self.known else None
             if meaning is None:
                 meaning = (
-                    sympy.Symbol(name)
-                    if self.default_states is None
-                    else Component(name, self.default_states)
+                    sympy.Symbol(name) if self.default_states is None else declared(name, self.default_states)
                 )
             self.symbols[name] = meaning
         return self.symbols[name]
@@ -279,14 +304,14 @@ class _Parser:
                 raise self.error(run[-1], "braces hold states separated by commas, as in X{1,2}.")
         states = [self.number(run[0]) for run in runs]
         if not variable.is_Symbol:
-            return sympy.Or(*(sympy.Eq(as_number(variable), state) for state in states))
-        if not isinstance(variable, Component) and max(states) > 1:
+            return self.attempt(braces, Literal, as_number(variable), *states)
+        if not isinstance(variable, Component) and any(state.is_Integer and state > 1 for state in states):
             advice = f"Declare them in front, as in `{variable}: {max(states) + 1}; ...`, or pass states=."
             raise self.error(braces, f"the number of states of {variable} is not known. {advice}")
         return self.attempt(braces, literal, variable, states)
 
     def call(self, name: Token, brackets: Token) -> Rule:
-        call = CALLS.get(name.text.lower().replace("_", ""))
+        call = find_call(name.text)
         if call is None:
             hint = suggestion(name.text, CALLS) or " For a product, write & before the bracket."
             raise self.error(name, f"there is no gate called {name.text!r}.{hint}")
@@ -299,7 +324,7 @@ class _Parser:
         def arguments_and_result() -> Rule:
             arguments = []
             for index, run in enumerate(runs):
-                read = self.arithmetic if index < call.numeric else self.formula
+                read = self.arithmetic if index in call.numeric else self.formula
                 is_list = len(run) == 1 and run[0].kind in ("[", "{")
                 items = []
                 for item in self.operands(self.filled(run[0].inner, run[0]), ",")[0] if is_list else [run]:
