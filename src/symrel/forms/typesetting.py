@@ -1,0 +1,136 @@
+"""Prose, formulas and tables as plain text, Markdown and LaTeX."""
+
+import re
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import sympy
+
+_LONGEST_FORMULA = 4_000
+_MOST_TERMS = 60
+_WIDTH = 100
+_OPERATORS = {"|": r"\vee", "&": r"\wedge", "^": r"\oplus", "+": "+"}
+_IN_MATHS = {
+    "φ": r"\varphi", "≥": r"\ge", "≤": r"\le", "≠": r"\ne", "⊕": r"\oplus", "·": r"\cdot", "−": "-",
+    "×": r"\times", "→": r"\to", "¬": r"\neg", "∨": r"\vee", "∧": r"\wedge", "<": "<", ">": ">", "|": "|",
+}  # fmt: skip
+_LATEX_TEXT = {
+    **{character: rf"\{character}" for character in "_$%&#{}"},
+    **{character: f"${command}$" for character, command in _IN_MATHS.items()},
+    "\\": r"\textbackslash{}",
+    "^": r"\^{}",
+    "~": r"\~{}",
+}
+
+
+@dataclass(frozen=True)
+class Chain:
+    """Terms joined by one of ``| & ^ +``, in an order that SymPy would not keep."""
+
+    operator: str
+    terms: tuple[Any, ...]
+
+    def joined(self, show: Callable[[Any], str], operator: str, rest: str, brackets: str) -> str:
+        if len(self.terms) < 2:
+            return show(self.terms[0] if self.terms else sympy.S.Zero)
+        needs_brackets = sympy.Add if self.operator == "+" else (sympy.And, sympy.Or, sympy.Xor)
+        shown = [
+            brackets.format(show(term)) if isinstance(term, needs_brackets) else show(term)
+            for term in self.terms[:_MOST_TERMS]
+        ]
+        if len(self.terms) > _MOST_TERMS:
+            shown.append(rest.format(f"{len(self.terms) - _MOST_TERMS:,} more terms"))
+        return f" {operator} ".join(shown).replace(" + -", " - ")
+
+
+def is_formula(item: Any) -> bool:
+    return isinstance(item, sympy.Basic | sympy.MatrixBase | Chain)
+
+
+def as_text(item: Any) -> str:
+    """An expression, a chain, or a tuple of things that are equal, on one line."""
+    if isinstance(item, tuple):
+        return " = ".join(map(as_text, item))
+    text = item.joined(str, item.operator, "... {}", "({})") if isinstance(item, Chain) else str(item)
+    if len(text) > _LONGEST_FORMULA:
+        return f"{text[:_LONGEST_FORMULA]} ... ({len(text) - _LONGEST_FORMULA:,} more characters)"
+    return text
+
+
+def as_maths(item: Any) -> str:
+    """The same for LaTeX's maths mode."""
+    if isinstance(item, tuple):
+        return " = ".join(map(as_maths, item))
+    if isinstance(item, Chain):
+        return item.joined(sympy.latex, _OPERATORS[item.operator], r"\ldots \text{{ {}}}", r"\left({}\right)")
+    if not is_formula(item):
+        escaped = latex_prose(str(item))
+        # MathJax prints the escapes inside \text as they stand, so they go between the pieces of text.
+        pieces = re.split(r"(\$[^$]+\$|\\[_$%&#{}])", escaped) if "\\$" not in escaped else [escaped]
+        return " ".join(
+            (piece.strip("$") if place % 2 else rf"\text{{{piece}}}")
+            for place, piece in enumerate(pieces)
+            if piece
+        )
+    maths = sympy.latex(item)
+    if len(maths) > 3 * _LONGEST_FORMULA:
+        return rf"\text{{(a formula of {len(str(item)):,} characters, left out)}}"
+    return maths
+
+
+def result_lines(result: Any) -> list[Any]:
+    """A call's result as things to display."""
+    if isinstance(result, Mapping):
+        return list(result.items())
+    if isinstance(result, tuple | list) and all(map(is_formula, result)):
+        return [sympy.Tuple(*result)]
+    return [result] if is_formula(result) else str(result).splitlines()
+
+
+def latex_prose(text: str) -> str:
+    return "".join(_LATEX_TEXT.get(character, character) for character in text)
+
+
+def markdown_prose(text: str) -> str:
+    return re.sub(r"([\\`*_\[\]|$~#])", r"\\\1", text).replace("&", "&amp;").replace("<", "&lt;")
+
+
+def wrapped(text: str, first: str, rest: str) -> list[str]:
+    from textwrap import wrap
+
+    return wrap(
+        text,
+        _WIDTH,
+        initial_indent=first,
+        subsequent_indent=rest,
+        break_long_words=False,
+        break_on_hyphens=False,
+    )
+
+
+def text_table(rows: Sequence[Sequence[Any]]) -> list[str]:
+    cells = [[as_text(cell) for cell in row] for row in rows]
+    widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
+    return ["  ".join(map(str.ljust, row, widths)).rstrip() for row in cells]
+
+
+def markdown_table(rows: Sequence[Sequence[Any]]) -> list[str]:
+    def cell(item: Any) -> str:
+        if is_formula(item) or isinstance(item, tuple):
+            return "$" + as_maths(item).replace("|", r"\vert ") + "$"
+        return markdown_prose(str(item))
+
+    lines = [f"| {' | '.join(map(cell, row))} |" for row in rows]
+    return [lines[0], "|" + "---|" * len(rows[0]), *lines[1:]]
+
+
+def latex_table(rows: Sequence[Sequence[Any]]) -> list[str]:
+    def cell(item: Any) -> str:
+        if is_formula(item) or isinstance(item, tuple):
+            return f"${as_maths(item)}$"
+        # A star or a bracket after a line break would be read as its argument.
+        return re.sub(r"^([*\[])", r"{}\1", latex_prose(str(item)))
+
+    lines = [" & ".join(map(cell, row)) + r" \\" for row in rows]
+    return [rf"\begin{{tabular}}{{{'l' * len(rows[0])}}}", lines[0], r"\hline", *lines[1:], r"\end{tabular}"]
