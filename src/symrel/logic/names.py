@@ -4,14 +4,16 @@ import re
 from typing import Any
 
 _DIGIT_RUNS = re.compile(r"([0-9]{1,100})")
+_SHORT_NAME = re.compile(r"([A-Za-z])([0-9]*)")
+_SUBSCRIPTS = str.maketrans("0123456789", "₀₁₂₃₄₅₆₇₈₉")
 _LATEX_SPECIALS = {
     **{character: rf"\{character}" for character in "_$%&#{} "},
-    "\\": r"\backslash{}",
-    "^": r"\hat{}",
+    # Braces take away the space that maths mode puts round an operator.
+    **{character: f"{{{character}}}" for character in "<>+=*:,;"},
+    **{character: rf"\text{{{character}}}" for character in "-'\"`"},
+    "\\": r"{\backslash}",
+    "^": r"\hat{\ }",
     "~": r"{\sim}",
-    "-": r"\text{-}",
-    "<": "{<}",
-    ">": "{>}",
 }
 
 
@@ -23,8 +25,24 @@ def natural_key(named: Any) -> tuple[list[Any], str]:
     return parts, name
 
 
+def is_short_name(name: str) -> bool:
+    """Whether the name is one letter and any digits, so that it needs no sign to part it from the next."""
+    return _SHORT_NAME.fullmatch(name) is not None
+
+
+def text_name(name: str) -> str:
+    """A name for plain text: x1 gets its subscript, and any longer name shows as typed."""
+    return name.translate(_SUBSCRIPTS) if is_short_name(name) else name
+
+
 def latex_name(name: str) -> str:
     """A name for LaTeX's maths mode: x1 gets its subscript, and any longer name shows as typed."""
-    if match := re.fullmatch(r"([A-Za-z])([0-9]*)", name):
+    if match := _SHORT_NAME.fullmatch(name):
         return f"{match[1]}_{{{match[2]}}}" if match[2] else name
-    return rf"\mathrm{{{''.join(_LATEX_SPECIALS.get(character, character) for character in name)}}}"
+    return rf"\mathrm{{{''.join(map(_latex_character, name))}}}"
+
+
+def _latex_character(character: str) -> str:
+    if character.isspace():
+        return r"\ "
+    return _LATEX_SPECIALS.get(character, character if character.isascii() else rf"\text{{{character}}}")
