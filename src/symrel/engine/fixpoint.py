@@ -1,0 +1,231 @@
+"""The least and greatest solutions of a logical loop, on the diagram."""
+
+from collections.abc import Callable, Hashable, Iterable, Mapping, MutableMapping, Sequence
+from dataclasses import dataclass
+from functools import lru_cache, reduce
+from itertools import accumulate
+from operator import and_
+from typing import Any, TypeVar
+
+import networkx as nx
+import sympy
+
+from symrel.engine.circuit import TRUE, Kind, Recipe
+from symrel.engine.flat import as_gate, with_functions
+from symrel.engine.kernel import Function, Kernel
+from symrel.engine.lowering import Lowering
+from symrel.engine.recipes import lowest_first
+from symrel.errors import InputError, listing
+from symrel.logic.loops import Loop, LoopEvent, input_slot, is_plainly_monotone
+from symrel.logic.opaque import components_of, substitute
+
+Key = TypeVar("Key", bound=Hashable)
+
+
+def lower(lowering: Lowering, atom: LoopEvent) -> int:
+    loop, place = atom.payload
+    loop.check_chosen()
+    program = _program(loop)
+    if program is None:
+        event = _solved_with_negations(loop, atom.operands)[place]
+        lowering.add([event])
+        return lowering.edge(event)
+    edges = lowering.edges(atom.operands[index] for index in program.inputs)
+    return lowering.circuit.recipe(Fixpoint(program, place), edges)
+
+
+def conjunction(kernel: Kernel, functions: Iterable[Function]) -> Function:
+    return reduce(and_, lowest_first(kernel, list(functions)), kernel.true)
+
+
+def settle(
+    values: MutableMapping[Key, Function],
+    order: Sequence[Key],
+    users: Mapping[Key, Iterable[Key]],
+    update: Callable[[Key], Function],
+) -> None:
+    """Update the values in ``order`` until none changes. From a bound, monotone updates reach the nearest
+    solution. Sweeps go to and fro, so that a two-way chain needs a few of them, not one for each link."""
+    sweep, stale = list(order), set(order)
+    members = frozenset(order)
+    while stale:
+        for key in sweep:
+            if key in stale:
+                stale.remove(key)
+                value = update(key)
+                if value != values[key]:
+                    values[key] = value
+                    stale.update(members.intersection(users[key]))
+        sweep.reverse()
+
+
+def narrow_order(graph: Any) -> list[Any]:
+    """The nodes of a dependency graph in an order that leaves few of them half connected at any point."""
+    links = nx.Graph(graph)
+
+    def cost(order: list[Any]) -> tuple[int, int]:
+        places = {node: place for place, node in enumerate(order)}
+        changes = [0] * len(order)
+        for node, place in places.items():
+            changes[place] += 1
+            changes[max([place, *(places[other] for other in links[node])])] -= 1
+        widths = list(accumulate(changes))
+        return max(widths, default=0), sum(widths)
+
+    banded = list(nx.utils.cuthill_mckee_ordering(links))
+    return min(list(graph), list(nx.dfs_preorder_nodes(graph)), banded, banded[::-1], key=cost)
+
+
+class Evaluation:
+    """Events of binary symbols, ready to be evaluated again and again with functions for the symbols."""
+
+    def __init__(self, events: Sequence[Any]) -> None:
+        lowering = Lowering(events)
+        self._circuit, self._roots = lowering.circuit, lowering.edges(events)
+        self._cones = [[node for node in self._circuit.cone([root]) if node != TRUE] for root in self._roots]
+
+    def symbols(self, place: int) -> list[Any]:
+        circuit = self._circuit
+        return [circuit.data[node] for node in self._cones[place] if circuit.kinds[node] is Kind.COMPONENT]
+
+    def value(self, place: int, kernel: Kernel, meaning: Callable[[Any], Function]) -> Function:
+        circuit, functions = self._circuit, {TRUE: kernel.true}
+
+        def follow(edge: int) -> Function:
+            return functions[edge] if edge > 0 else ~functions[-edge]
+
+        for node in self._cones[place]:
+            inputs = list(map(follow, circuit.inputs[node]))
+            if circuit.kinds[node] is Kind.COMPONENT:
+                functions[node] = meaning(circuit.data[node])
+            elif circuit.kinds[node] is Kind.AND:
+                functions[node] = conjunction(kernel, inputs)
+            else:
+                functions[node] = circuit.data[node].build(kernel, inputs)
+        return follow(self._roots[place])
+
+
+class Program:
+    """A monotone loop, ready to iterate. ``inputs`` lists the places of its inputs in a good variable order."""
+
+    def __init__(self, loop: Loop) -> None:
+        self.loop, self.bodies = loop, Evaluation(loop.bodies)
+        self.order = narrow_order(loop.graph)
+        unknowns = set(loop.unknowns)
+        mentioned = (symbol for place in self.order for symbol in self.bodies.symbols(place))
+        self.slots = [symbol for symbol in dict.fromkeys(mentioned) if symbol not in unknowns]
+        self.inputs = [int(symbol.name.removeprefix("input")) for symbol in self.slots]
+
+    def solve(self, kernel: Kernel, inputs: Sequence[Function]) -> list[Function]:
+        given = dict(zip(self.slots, inputs, strict=True))
+        places = {unknown: place for place, unknown in enumerate(self.loop.unknowns)}
+        values = dict.fromkeys(self.order, kernel.true if self.loop.choice == "greatest" else kernel.false)
+
+        def meaning(symbol: Any) -> Function:
+            return values[places[symbol]] if symbol in places else given[symbol]
+
+        settle(
+            values,
+            self.order[::-1],
+            self.loop.graph.pred,
+            lambda place: self.bodies.value(place, kernel, meaning),
+        )
+        return [values[place] for place in range(len(values))]
+
+
+@dataclass(frozen=True)
+class Fixpoint(Recipe):
+    program: Program
+    place: int
+    keeps_order = True
+
+    def build(self, kernel: Kernel, inputs: Sequence[Function]) -> Function:
+        key = (self.program, *inputs)
+        if key not in kernel.memo:
+            kernel.memo[key] = self.program.solve(kernel, inputs)
+        return kernel.memo[key][self.place]
+
+
+@lru_cache(maxsize=64)
+def _program(loop: Loop) -> Program | None:
+    is_rising = loop.is_plainly_monotone or is_monotone(loop.bodies, set(loop.unknowns))
+    return Program(loop) if is_rising else None
+
+
+def is_monotone(events: Iterable[Any], unknowns: set[Any]) -> bool:
+    """Whether no event can fall when one of the unknowns rises."""
+
+    def rises(event: Any) -> bool:
+        def work(kernel: Kernel, functions: list[Function]) -> bool:
+            return all(
+                kernel.restrict(functions[0], {x: 0}) & ~kernel.restrict(functions[0], {x: 1}) == kernel.false
+                for x in unknowns.intersection(components_of(event))
+            )
+
+        return is_plainly_monotone([event], unknowns) or with_functions([event], work)
+
+    return all(map(rises, events))
+
+
+def extreme_solution(
+    kernel: Kernel, holds: Function, unknowns: Sequence[Any], choice: str
+) -> tuple[list[Function], Function]:
+    """The least or greatest values that the unknowns take where ``holds``, and where those solve it."""
+    if choice == "least":
+        bound = [~kernel.exists(holds & ~kernel.bit(x), unknowns) for x in unknowns]
+    else:
+        bound = [kernel.exists(holds & kernel.bit(x), unknowns) for x in unknowns]
+    return bound, kernel.compose(holds, dict(zip(unknowns, bound, strict=True)))
+
+
+def witness_text(kernel: Kernel, function: Function, unknowns: Iterable[Any]) -> str:
+    """A clause that gives states of the components which make a function true, whatever the others are."""
+    states = kernel.example(function) or {}
+    for unknown in unknowns:
+        del states[unknown]
+    for component in components_of(*states):
+        others = {other: state for other, state in states.items() if other != component}
+        if (kernel.restrict(function, others) if others else function) == kernel.true:
+            states = others
+    if not states:
+        return "whatever the components' states"
+    return "when " + listing((f"{x} = {states[x]}" for x in components_of(*states)), 12)
+
+
+@lru_cache(maxsize=16)
+def _solved_with_negations(loop: Loop, operands: tuple[Any, ...]) -> list[Any]:
+    """Iteration may never settle, so the solutions are taken all at once, as a relation."""
+    # Dummies cannot be taken for the user's components, whatever those are called.
+    unknowns = [sympy.Dummy(f"\0{place}") for place in range(len(loop.names))]
+    rule = {input_slot(place): operand for place, operand in enumerate(operands)}
+    slots = dict(zip(loop.unknowns, unknowns, strict=True))
+    bodies = Evaluation(loop.bodies)
+    order = narrow_order(loop.graph)
+    symbols = list(
+        dict.fromkeys(s for place in order for s in (loop.unknowns[place], *bodies.symbols(place)))
+    )
+
+    def work(kernel: Kernel, functions: list[Function]) -> Any:
+        given = dict(zip(symbols, functions, strict=True))
+        holds = conjunction(
+            kernel,
+            (
+                ~(given[x] ^ bodies.value(place, kernel, given.__getitem__))
+                for place, x in enumerate(loop.unknowns)
+            ),
+        )
+        bound, solves = extreme_solution(kernel, holds, unknowns, str(loop.choice))
+        if solves == kernel.true:
+            return kernel.diagram(bound)
+        unsolvable = ~kernel.exists(holds, unknowns)
+        if unsolvable != kernel.false:
+            problem = f"no solution {witness_text(kernel, unsolvable, unknowns)}"
+        else:
+            problem = f"several solutions but no {loop.choice} one {witness_text(kernel, ~solves, unknowns)}"
+        raise InputError(
+            f"The loop {loop.cycle_text()} passes through a negation, and has {problem}. Mend the model, or "
+            "study its equations with symrel.solve_boolean, which gives every solution."
+        )
+
+    diagram = with_functions(substitute(symbols, rule | slots), work)
+    return [as_gate(name, diagram, root) for name, root in zip(loop.names, diagram.roots, strict=True)]
