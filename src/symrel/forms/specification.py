@@ -1,0 +1,154 @@
+"""What a cover must do: the one form in which binary, multi-valued, partial and shared problems are solved."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+import sympy
+
+from symrel.engine.flat import structural_order
+from symrel.errors import InputError
+from symrel.forms.cubes import Space
+from symrel.forms.store import Store
+from symrel.forms.unspecified import level_bounds
+from symrel.logic.branching import Branching
+from symrel.logic.gates import Gate, StateGate
+from symrel.logic.kinds import as_event, is_event
+from symrel.logic.model import Model, as_model, structure_of
+from symrel.logic.multivalued import Levels, extremum
+from symrel.logic.opaque import components_of
+from symrel.logic.tables import Table
+
+# A cube, and the mask of the outputs' levels that it implies.
+Implicant = tuple[int, int]
+
+
+class Bracket(StateGate):
+    """A literal of multi-valued logic: the highest state where an event holds, and 0 elsewhere."""
+
+    @staticmethod
+    def of(event: Any, highest: int) -> Any:
+        return Bracket.intern(f"[{event}]", (highest * Levels(event),))
+
+    def with_operands(self, operands: tuple[Any, ...]) -> Any:
+        highest, indicator = operands[0].as_coeff_Mul()
+        return Bracket.of(indicator.args[0], highest) if isinstance(indicator, Levels) else operands[0]
+
+    def _latex(self, printer: Any) -> str:
+        return rf"\left[{printer._print(self.definition.as_coeff_Mul()[1].args[0])}\right]"
+
+
+@dataclass(frozen=True)
+class Output:
+    """A function whose levels 1 to ``highest`` take the bits of a mask from ``first_bit`` up."""
+
+    name: str
+    first_bit: int
+    highest: int
+    is_event: bool
+
+    @property
+    def mask(self) -> int:
+        return ((1 << self.highest) - 1) << self.first_bit
+
+    def state(self, mask: int) -> int:
+        return ((mask & self.mask) >> self.first_bit).bit_length()
+
+
+@dataclass(frozen=True)
+class Specification:
+    """A cover must hold all of ``lower`` and stay within ``upper``, which are nodes of ``store``."""
+
+    store: Store
+    outputs: tuple[Output, ...]
+    lower: int
+    upper: int
+
+    @property
+    def space(self) -> Space:
+        return self.store.space
+
+    def complement(self) -> "Specification":
+        """The problem of the highest state less each function."""
+
+        def flipped(mask: int) -> int:
+            return sum(((1 << out.highest - out.state(mask)) - 1) << out.first_bit for out in self.outputs)
+
+        return replace(
+            self, lower=self.store.mapped(self.upper, flipped), upper=self.store.mapped(self.lower, flipped)
+        )
+
+    def sort(self, implicants: Iterable[Implicant]) -> list[Implicant]:
+        return sorted(implicants, key=lambda implicant: (self.space.sort_key(implicant[0]), implicant[1]))
+
+    def term(self, implicant: Implicant, output: Output | None = None) -> Any:
+        """An implicant as a term of one output. Shared between outputs, it is its product of literals."""
+        cube, mask = implicant
+        if output is None and len(self.outputs) == 1:
+            output = self.outputs[0]
+        if output is None or output.is_event:
+            return self.space.term(cube)
+        brackets = [Bracket.of(literal, output.highest) for literal in self.space.literals(cube)]
+        return extremum(sympy.Min, [sympy.Integer(output.state(mask)), *brackets])
+
+    def label(self, mask: int) -> str:
+        """The outputs' states, as they head a row of a table."""
+        return " ".join(str(output.state(mask)) for output in self.outputs)
+
+    def heading(self) -> list[Any]:
+        return [*self.space.components, "φ" if len(self.outputs) == 1 else "outputs"]
+
+    def row(self, implicant: Implicant) -> list[str]:
+        return [*self.space.row(implicant[0]), self.label(implicant[1])]
+
+
+def listed_terms(phi: Any) -> list[Any] | None:
+    """The terms of a sum that is given as a list."""
+    return [as_event(term, "A term") for term in phi] if isinstance(phi, list | tuple) else None
+
+
+def function_of(phi: Any, loops: str | None = None) -> Any:
+    """The expression of a model, of a list of terms, or the expression itself."""
+    terms = listed_terms(phi)
+    return structure_of(phi if terms is None else sympy.Or(*terms), loops)
+
+
+def columns_of(*functions: Any) -> tuple[Any, ...]:
+    """The components in the order of a table's columns, or else in the natural order of their names."""
+    components, first = components_of(*functions), functions[0]
+    while isinstance(first, Gate) and not isinstance(first, Branching):
+        first = first.definition
+    is_own_table = isinstance(first, Table) and len(first.operands) == len(components)
+    return first.operands if is_own_table and set(first.operands) == set(components) else components
+
+
+def store_for(space: Space, events: Sequence[Any], order: Sequence[Any] | None = None) -> Store:
+    """An empty store whose order suits the events, and is the same on every run."""
+    if order is None:
+        order = structural_order(events) if len(space.components) > 8 else ()
+    return Store(space, list(dict.fromkeys([*order, *space.components])))
+
+
+def functions_of(system: Any, loops: str | None = None) -> Mapping[str, Any]:
+    """All outputs of a model of which none is picked, or else the one function."""
+    if isinstance(system, Model) and system.top is None:
+        return as_model(system, loops=loops).outputs
+    return {"φ": function_of(system, loops)}
+
+
+def specify(system: Any, loops: str | None = None) -> Specification:
+    functions = functions_of(system, loops)
+    outputs: list[Output] = []
+    bounds: list[tuple[Any, Any]] = []
+    for name, phi in functions.items():
+        if isinstance(phi, sympy.Number) and not (phi.is_Integer and phi >= 0):
+            raise InputError(f"A system's states must be 0, 1, 2, ..., not {phi}.")
+        levels = level_bounds(phi)
+        outputs.append(Output(name, len(bounds), len(levels), is_event(phi)))
+        bounds += levels
+    musts, mays = map(list, zip(*bounds, strict=True))
+    store = store_for(Space(columns_of(*functions.values())), musts + mays)
+    bits = [1 << bit for bit in range(len(bounds))]
+    lower = store.load(musts, bits)
+    is_complete = all(must is may for must, may in bounds)
+    return Specification(store, tuple(outputs), lower, lower if is_complete else store.load(mays, bits))

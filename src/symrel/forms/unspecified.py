@@ -1,0 +1,54 @@
+"""What an expression that holds partial tables can be."""
+
+from itertools import product
+from math import prod
+from typing import Any
+
+import sympy
+
+from symrel.budget import check_limit
+from symrel.engine.flat import highest_state
+from symrel.logic.multivalued import state_at_least
+from symrel.logic.opaque import postorder, substitute
+from symrel.logic.tables import Table
+
+
+def partial_tables(phi: Any) -> list[Table]:
+    return [part for part in postorder([phi]) if isinstance(part, Table) and part.is_partial]
+
+
+def highest_entry(table: Table) -> int:
+    """The highest state that an unspecified entry may have: that of the specified ones, and at least 1."""
+    return max(1, *(value or 0 for value in table.values))
+
+
+def fillings(phi: Any) -> list[Any]:
+    """The function with each partial table filled with one state throughout, in every way.
+
+    A state vector meets one entry of each table, so these take every value that φ can have there.
+    """
+    tables = partial_tables(phi)
+    if not tables:
+        return [phi]
+    choices = [
+        [
+            table.with_values(fill if value is None else value for value in table.values)
+            for fill in range(highest_entry(table) + 1)
+        ]
+        for table in tables
+    ]
+    check_limit("terms", prod(map(len, choices)), "The partial tables can be filled in {} ways")
+    return [substitute([phi], dict(zip(tables, chosen, strict=True)))[0] for chosen in product(*choices)]
+
+
+def level_bounds(phi: Any) -> list[tuple[Any, Any]]:
+    """For each level from 1 up, the events that φ must reach it and that φ may reach it."""
+    filled = fillings(phi)
+    highest = max(map(highest_state, filled))
+    bounds = []
+    for level in range(1, highest + 1):
+        events = [
+            state_at_least(one, level) if level <= highest_state(one) else sympy.false for one in filled
+        ]
+        bounds.append((sympy.And(*events), sympy.Or(*events)) if len(events) > 1 else (events[0], events[0]))
+    return bounds
