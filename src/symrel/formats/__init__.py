@@ -1,5 +1,5 @@
 """Reading and writing files, one module a format."""
 
-from symrel.formats.files import load
+from symrel.formats.files import load, save
 
-__all__ = ["load"]
+__all__ = ["load", "save"]

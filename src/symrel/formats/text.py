@@ -43,6 +43,17 @@ def decode(content: bytes, source: str, encoding: str | None = None) -> str:
     return re.sub(r"\r\r\n|\r\n?", "\n", text.replace("\ufeff", "").removesuffix("\x1a"))
 
 
+def glimpse(content: bytes) -> str:
+    """The start of a file as rough text, good enough to tell its format."""
+    encoding = _marked_encoding(content) or _unmarked_utf16(content) or "utf-8"
+    return content[:100_000].decode(encoding, "replace").replace("\ufeff", "").replace("\r", "\n")
+
+
+def as_utf8(content: bytes, source: str, encoding: str | None) -> bytes:
+    """A file in UTF-8, without the XML declaration that may say otherwise."""
+    return re.sub(r"\A(\s*)<\?xml\s[^>\n]*\?>", r"\1", decode(content, source, encoding)).encode()
+
+
 def _marked_encoding(content: bytes) -> str | None:
     return next((encoding for mark, encoding in _MARKS if content.startswith(mark)), None)
 

@@ -1,0 +1,209 @@
+"""Galileo files: static fault trees."""
+
+import re
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import sympy
+
+from symrel.errors import FileError, InputError, listing, suggestion
+from symrel.formats.text import clean_name, error_at, located
+from symrel.logic.gates import Gate
+from symrel.logic.laws import checked_amount, exponential, repairable, survival, weibull
+from symrel.logic.model import Model
+from symrel.logic.opaque import postorder
+from symrel.logic.structures import at_least
+from symrel.numbers import exact, exact_probability
+
+_TOKEN = re.compile(
+    r'(?P<skip>\s+|//.*|\#.*|/\*(?s:.*?)\*/)|["“”](?P<quoted>[^"“”\n]*)["“”]'
+    r'|(?P<word>;|(?:[ \t]*=[ \t]*|[^\s;"“”/]|/(?![/*]))+)|(?P<stray>.)'
+)
+_DYNAMIC = {
+    "pand": "priority-and gate",
+    "por": "priority-or gate",
+    "sand": "sequential-and gate",
+    "wsp": "warm spare gate",
+    "csp": "cold spare gate",
+    "hsp": "hot spare gate",
+    "spare": "spare gate",
+    "seq": "sequence enforcer",
+    "mutex": "mutual exclusion",
+    "fdep": "functional dependency",
+    "pdep": "probabilistic dependency",
+    "rdep": "rate dependency",
+    "insp": "inspection",
+}
+# The values at which an attribute has no effect. With any other, the tree is not a static one.
+_NEUTRAL = {"cov": 1, "res": 0, "repl": 1, "interval": 0}
+_ATTRIBUTES = ("prob", "lambda", "phases", "repair", "shape", "rate", "scale", "dorm", *_NEUTRAL)
+
+
+@dataclass(frozen=True)
+class _Statement:
+    line: int
+    words: list[str]
+    quoted: list[bool]
+
+    def says(self, keyword: str) -> bool:
+        return not self.quoted[0] and self.words[0].lower() == keyword
+
+    @property
+    def is_gate(self) -> bool:
+        return len(self.words) > 1 and ("=" not in self.words[1] or _dynamic_kind(self.words[1]) is not None)
+
+
+def _statements(text: str, source: str) -> Iterator[_Statement]:
+    line, current = 1, None
+    for match in _TOKEN.finditer(text):
+        if match["stray"]:
+            what = "comment" if match["stray"] == "/" else "quotation mark"
+            raise error_at(source, line, f"the {what} is not closed.")
+        if match["word"] == ";":
+            if current:
+                yield current
+            current = None
+        elif not match["skip"]:
+            current = current or _Statement(line, [], [])
+            word = re.sub(r"\s", "", match["word"]) if match["word"] else match["quoted"]
+            current.words.append(clean_name(word))
+            current.quoted.append(not match["word"])
+        line += match[0].count("\n")
+    if current:
+        raise error_at(
+            source, current.line, f"{current.words[0]} has no closing semicolon. Is the file cut short?"
+        )
+
+
+def _dynamic_kind(word: str) -> str | None:
+    match = re.fullmatch(r"[0-9]*([a-z]+)(?:[-<=0-9].*)?", word.lower())
+    return _DYNAMIC.get(match[1]) if match else None
+
+
+def read_galileo(text: str, source: str, top: str | None) -> Model:
+    tops: list[_Statement] = []
+    parameters: dict[str, Any] = {}
+    elements: dict[str, _Statement] = {}
+    for statement in _statements(text, source):
+        name, *rest = statement.words
+        with located(source, statement.line):
+            if statement.says("toplevel") or statement.says("param"):
+                if len(rest) != 1:
+                    raise InputError(f"{name} takes one name and then a semicolon.")
+                if statement.says("param"):
+                    parameters[rest[0]] = sympy.Symbol(rest[0], positive=True)
+                elif tops:
+                    raise InputError(f"toplevel is given twice, first on line {tops[0].line}.")
+                else:
+                    tops.append(statement)
+            elif not name:
+                raise InputError("a name is empty.")
+            elif (first := elements.setdefault(name, statement)) is not statement:
+                raise InputError(
+                    f"{name} is defined twice, first on line {first.line}. Remove or rename one."
+                )
+            elif rest and (kind := _dynamic_kind(rest[0])):
+                raise InputError(
+                    f"{name} is a dynamic gate: {rest[0]}, a {kind}. symrel reads static fault trees, "
+                    "of and, or and voting gates."
+                )
+    if not tops:
+        raise FileError(f'{source} names no top event. A Galileo file has a line such as toplevel "System";')
+    inputs = {name: element.words[2:] if element.is_gate else [] for name, element in elements.items()}
+    for statement, names in [
+        (tops[0], tops[0].words[1:]),
+        *zip(elements.values(), inputs.values(), strict=True),
+    ]:
+        for name in names:
+            if name not in elements:
+                hint = suggestion(name, elements) or " Define it, or see whether a semicolon is missing."
+                raise error_at(source, statement.line, f"{name} is not defined.{hint}")
+    events: dict[str, Any] = {}
+    data = {}
+    for element in postorder(elements.values(), lambda parent: map(elements.get, inputs[parent.words[0]])):
+        name = element.words[0]
+        with located(source, element.line):
+            if not element.is_gate:
+                events[name] = sympy.Symbol(name)
+                if element.words[1:]:
+                    data[name] = _datum(name, element.words[1:], parameters)
+            elif looped := [child for child in inputs[name] if child not in events]:
+                raise InputError(f"the gate {name} depends on itself, through {listing(looped)}.")
+            else:
+                events[name] = Gate(
+                    name, _gate(name, element.words[1], [events[child] for child in inputs[name]])
+                )
+    chosen = tops[0].words[1] if top is None else top
+    if chosen not in events:
+        raise FileError(f"{source} has no gate {chosen}.{suggestion(chosen, events)}")
+    return Model({chosen: events[chosen]}, data, "failure")
+
+
+def _gate(name: str, typed: str, inputs: list[Any]) -> Any:
+    kind = typed.lower()
+    vote = re.fullmatch("vot([0-9]{1,9})|([0-9]{1,9})(?:of|/)([0-9]{1,9})", kind)
+    if not vote and kind not in ("and", "or"):
+        raise InputError(f"the gate {name} must be and, or, or a vote such as 2of3 or vot2, not {typed!r}.")
+    if not inputs:
+        raise InputError(f"the gate {name} has no inputs.")
+    if not vote:
+        return (sympy.And if kind == "and" else sympy.Or)(*inputs)
+    least = int(vote[1] or vote[2])
+    if int(vote[3] or len(inputs)) != len(inputs) or not 1 <= least <= len(inputs):
+        raise InputError(f"the gate {name} is {typed}, which does not fit its {len(inputs)} inputs.")
+    return at_least(least, inputs)
+
+
+def _datum(name: str, words: list[str], parameters: Mapping[str, Any]) -> Any:
+    given: dict[str, Any] = {}
+    for word in words:
+        key, equals, text = word.partition("=")
+        key = key.lower()
+        if not equals:
+            raise InputError(f"{word!r} stands among the attributes of {name}. Is a semicolon missing?")
+        if key not in _ATTRIBUTES:
+            raise InputError(
+                f"symrel does not read the attribute {key} of {name}.{suggestion(key, _ATTRIBUTES)}"
+            )
+        if key in given:
+            raise InputError(f"{name} has {key} twice.")
+        given[key] = parameters[text] if text in parameters else exact(text, f"{key} of {name}")
+    # Dormancy matters only beneath a spare gate.
+    given.pop("dorm", None)
+    for key, neutral in _NEUTRAL.items():
+        if (value := given.pop(key, neutral)) != neutral:
+            raise InputError(
+                f"{name} has {key}={value}, but symrel reads only static trees with {key}={neutral}."
+            )
+    for key, neutral in (("phases", 1), ("repair", 0)):
+        if given.get(key) == neutral:
+            del given[key]
+    match sorted(given):
+        case ["prob"]:
+            return exact_probability(given["prob"], f"prob of {name}")
+        case ["lambda"]:
+            return exponential(checked_amount(given["lambda"], f"lambda of {name}"))
+        case ["lambda", "repair"]:
+            return repairable(given["lambda"], given["repair"])
+        case ["lambda", "phases"]:
+            return _erlang(name, checked_amount(given["lambda"], f"lambda of {name}"), given["phases"])
+        case ["scale", "shape"]:
+            return weibull(shape=given["shape"], scale=given["scale"])
+        case ["rate", "shape"]:
+            raise InputError(
+                f"{name} has a Weibull rate, which some tools take for the scale and some for its inverse. "
+                "Write scale= in its place."
+            )
+    raise InputError(
+        f"{name} has {listing(given) or 'no law'}, but needs prob, or lambda (with repair or phases, if any), "
+        "or shape and scale."
+    )
+
+
+def _erlang(name: str, rate: Any, phases: Any) -> Any:
+    if not (phases.is_Integer and 1 <= phases <= 1000):
+        raise InputError(f"phases of {name} must be a whole number from 1 to 1,000, not {phases}.")
+    time = sympy.Symbol("t" if rate.is_number else f"t_{rate}", positive=True)
+    passed = sympy.Add(*((rate * time) ** k / sympy.factorial(k) for k in range(phases)))
+    return survival(sympy.exp(-rate * time) * passed, time)
