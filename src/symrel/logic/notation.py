@@ -28,7 +28,7 @@ _arguments = attrgetter("args")
 
 
 def reading_order(parts: Any) -> list[Any]:
-    """Factors or terms in the natural order of their names, with constants first."""
+    """Factors or terms in the natural order of their names, with constants first and groups last."""
 
     def key(part: Any) -> tuple[Any, ...]:
         leaves = [
@@ -40,7 +40,8 @@ def reading_order(parts: Any) -> list[Any]:
             for factor in factors
             if isinstance(factor, Literal | sympy.Not) and factor.args[0].is_Symbol
         )
-        return sorted(map(natural_key, leaves)), signs
+        is_group = len(leaves) > 1 and not isinstance(part, sympy.And)
+        return is_group, sorted(map(natural_key, leaves)), signs
 
     return sorted(parts, key=key)
 

@@ -1,0 +1,106 @@
+"""A sheet for diagrams, measured in points from the top left, whose text and lines scale with its axes."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import matplotlib.pyplot as plt
+from matplotlib.artist import Artist
+from matplotlib.axes import Axes
+from matplotlib.patches import Circle, FancyBboxPatch, PathPatch, Rectangle
+from matplotlib.path import Path
+from matplotlib.text import Text
+
+from symrel.errors import InputTypeError
+from symrel.plots.style import INK, PAPER
+
+Point = tuple[float, float]
+
+_MARGIN = 6
+_LARGEST_INCHES = 50
+_LARGEST_ZOOM = 1.4
+
+
+def axes_for(ax: Any, size: tuple[float, float] = (6.0, 3.6)) -> Axes:
+    """The user's axes, or those of a new figure of this size in inches."""
+    if ax is None:
+        return plt.figure(figsize=size, layout="constrained").add_subplot()
+    if not isinstance(ax, Axes):
+        raise InputTypeError(f"ax must be one matplotlib Axes, not {type(ax).__name__}.")
+    return ax
+
+
+class _Zoom(Artist):
+    """Drawn first, when the axes have their final size: it fits text and line widths to that size."""
+
+    zorder = -1000
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.natural: list[tuple[Any, float]] = []
+        self.set_in_layout(False)
+
+    def draw(self, renderer: Any) -> None:
+        assert self.axes is not None
+        (left, _), (right, _) = self.axes.transData.transform([(0, 0), (1, 0)])
+        zoom = abs(right - left) / renderer.points_to_pixels(1.0)
+        for artist, size in self.natural:
+            (artist.set_fontsize if isinstance(artist, Text) else artist.set_linewidth)(size * zoom)
+
+
+class Canvas:
+    def __init__(self, ax: Any, left: float, top: float, right: float, bottom: float) -> None:
+        left, top, right, bottom = left - _MARGIN, top - _MARGIN, right + _MARGIN, bottom + _MARGIN
+        width, height = right - left, bottom - top
+        if ax is None:
+            inch = max(72, max(width, height) / _LARGEST_INCHES)
+            ax = plt.figure(figsize=(width / inch, height / inch)).add_axes((0, 0, 1, 1))
+        else:
+            room = axes_for(ax).bbox.size * 72 / ax.figure.dpi / _LARGEST_ZOOM
+            spare = max(0, min(room[0] / width, room[1] / height) - 1) / 2
+            left, right = left - spare * width, right + spare * width
+            top, bottom = top - spare * height, bottom + spare * height
+        ax.set(xlim=(left, right), ylim=(bottom, top), aspect="equal")
+        ax.set_axis_off()
+        self.ax = ax
+        self._zoom = ax.add_artist(_Zoom())
+
+    def text(self, x: float, y: float, label: str, size: float = 10, **style: Any) -> Text:
+        style = {"ha": "center", "va": "center_baseline", "color": INK, "zorder": 6, **style}
+        if "\n" in label or style.get("rotation") or label.startswith("$"):
+            style["va"] = "center"
+        text = self.ax.text(
+            x, y, label, fontsize=size, usetex=False, parse_math=True, in_layout=False, **style
+        )
+        self._zoom.natural.append((text, size))
+        return text
+
+    def add(self, patch: Any) -> Any:
+        patch.set_in_layout(False)
+        self._zoom.natural.append((patch, patch.get_linewidth()))
+        # Unlike add_patch, this does not search each curve for its extremes.
+        return self.ax.add_artist(patch)
+
+    def path(self, path: Path, color: Any = INK, **style: Any) -> PathPatch:
+        style = {"facecolor": "none", "linewidth": 1, "zorder": 2, "joinstyle": "round", **style}
+        return self.add(PathPatch(path, edgecolor=color, **style))
+
+    def line(self, points: Sequence[Point], color: Any = INK, **style: Any) -> PathPatch:
+        return self.path(Path(points), color, **{"capstyle": "round", **style})
+
+    def rectangle(self, x: float, y: float, width: float, height: float, **style: Any) -> Rectangle:
+        return self.add(Rectangle((x, y), width, height, **{"linewidth": 0, "zorder": 1, **style}))
+
+    def box(self, x: float, y: float, width: float, height: float, radius: float = 3, **style: Any) -> Any:
+        """A rounded box about its centre."""
+        if width == height == 2 * radius:
+            return self.circle(x, y, radius, **style)
+        corner = (x - width / 2, y - height / 2)
+        shape = f"round,pad=0,rounding_size={radius}"
+        return self.add(FancyBboxPatch(corner, width, height, boxstyle=shape, **_solid(style)))
+
+    def circle(self, x: float, y: float, radius: float, **style: Any) -> Circle:
+        return self.add(Circle((x, y), radius, **_solid(style)))
+
+
+def _solid(style: dict[str, Any]) -> dict[str, Any]:
+    return {"facecolor": PAPER, "edgecolor": INK, "linewidth": 1, "zorder": 4, **style}

@@ -1,0 +1,83 @@
+"""What every plot returns."""
+
+import os
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from io import BytesIO
+from pathlib import Path
+from typing import Any
+
+from symrel.errors import FileError, InputTypeError
+
+_FORMATS = ("svg", "pdf", "png")
+# Without a date and random identifiers, the same picture gives the same file.
+_UNDATED: dict[str, dict[str, None]] = {"svg": {"Date": None}, "pdf": {"CreationDate": None}, "png": {}}
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Picture:
+    """What a plot drew: its matplotlib axes, and its artists by what they stand for.
+
+    ``shapes`` holds the cells, nodes, blocks or bars, ``labels`` their texts, and ``lines`` the loops, edges
+    or curves. Each plot's description says what the keys are.
+
+    >>> a, b = sr.components("a b")
+    >>> picture = sr.plot_karnaugh(a & ~b)
+    >>> picture.labels[1, 0].get_text()
+    '1'
+    >>> picture.shapes[1, 0].set_facecolor("gold")
+    """
+
+    kind: str
+    ax: Any
+    shapes: Mapping[Any, Any] = field(default_factory=dict)
+    labels: Mapping[Any, Any] = field(default_factory=dict)
+    lines: Mapping[Any, Any] = field(default_factory=dict)
+
+    @property
+    def figure(self) -> Any:
+        """The matplotlib figure."""
+        figure = self.ax.figure
+        while figure.figure is not figure:
+            figure = figure.figure
+        return figure
+
+    def save(self, path: str | os.PathLike[str], *, dpi: int = 150) -> None:
+        """Write the figure as SVG, PDF or PNG, according to the name's ending."""
+        import matplotlib
+
+        ending = picture_format(path)
+        content = BytesIO()
+        with matplotlib.rc_context({"svg.hashsalt": "symrel", "pdf.fonttype": 42}):
+            self.figure.savefig(
+                content, format=ending, dpi=dpi, bbox_inches="tight", metadata=_UNDATED[ending]
+            )
+        write_file(path, content.getvalue())
+
+    def __repr__(self) -> str:
+        return f"<Picture: {self.kind}>"
+
+    def _ipython_display_(self) -> None:
+        import matplotlib.pyplot as plt
+        from IPython.display import display
+
+        display(self.figure)
+        if "inline" in plt.get_backend():
+            # The notebook would show an open figure a second time at the end of the cell.
+            plt.close(self.figure)
+
+
+def picture_format(path: str | os.PathLike[str]) -> str:
+    if not isinstance(path, str | os.PathLike):
+        raise InputTypeError(f"A picture's path must be a file name, not {path!r}.")
+    ending = Path(path).suffix.lower().lstrip(".")
+    if ending not in _FORMATS:
+        raise FileError(f"A picture's name must end in .svg, .pdf or .png, which {os.fspath(path)} does not.")
+    return ending
+
+
+def write_file(path: str | os.PathLike[str], content: bytes) -> None:
+    try:
+        Path(path).write_bytes(content)
+    except OSError as error:
+        raise FileError(f"Cannot write {os.fspath(path)}: {error.strerror}.") from None

@@ -1,0 +1,79 @@
+"""Components and state vectors, as users choose them for a picture."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from numbers import Integral
+from typing import Any
+
+import sympy
+
+from symrel.errors import InputError, InputTypeError, listing, suggestion
+from symrel.logic.components import literal
+from symrel.logic.data import is_sequence
+from symrel.logic.kinds import as_event
+from symrel.logic.multivalued import state_is
+from symrel.logic.opaque import components_of
+from symrel.logic.tables import check_columns
+
+
+def component_named(key: Any, known: Sequence[Any], what: str) -> Any:
+    """The component of this name. Anything else than a name is handed back."""
+    if not isinstance(key, str):
+        return key
+    by_name = {component.name: component for component in known}
+    if key not in by_name:
+        raise InputError(
+            f"{what} names {key!r}, which is no component of the system.{suggestion(key, by_name)}"
+        )
+    return by_name[key]
+
+
+def listed_components(given: Iterable[Any], known: Sequence[Any], what: str) -> tuple[Any, ...]:
+    """Components in the user's order, given as symbols or by name."""
+    if not is_sequence(given):
+        raise InputTypeError(f"{what} must be a list of components or of their names, not {given!r}.")
+    listed = [component_named(key, known, what) for key in given]
+    for place, component in enumerate(listed):
+        if not isinstance(component, sympy.Symbol):
+            raise InputTypeError(f"{what} must hold components or their names, not {component!r}.")
+        if component in listed[:place]:
+            raise InputError(f"{what} lists {component} twice. List each component once.")
+    return check_columns(listed)
+
+
+def chosen_event(choice: Any, phi: Any, components: Sequence[Any], what: str) -> Any:
+    """The event for a system state, an event, states by component, or a list of those and of state vectors."""
+
+    def single(item: Any) -> Any:
+        if isinstance(item, Integral) and not isinstance(item, bool):
+            return state_is(phi, int(item))
+        if is_sequence(item):
+            states = list(item)
+            if len(states) != len(components):
+                raise InputError(
+                    f"A state vector in {what} must have a state for each of {listing(components)}, "
+                    f"not {len(states)} states."
+                )
+            item = dict(zip(components, states, strict=True))
+        if not isinstance(item, Mapping):
+            return as_event(item, what)
+        chosen = {component_named(key, components, what): states for key, states in item.items()}
+        listed_components(list(chosen), components, what)
+        return sympy.And(
+            *(
+                literal(key, states if isinstance(states, Iterable) else [states])
+                for key, states in chosen.items()
+            )
+        )
+
+    items = list(choice) if is_sequence(choice) or isinstance(choice, set | frozenset) else [choice]
+    is_vector = is_sequence(choice) and items and all(isinstance(item, Integral) for item in items)
+    event = single(items) if is_vector else sympy.Or(*map(single, items))
+    check_within(event, components, what)
+    return event
+
+
+def check_within(event: Any, components: Sequence[Any], what: str) -> None:
+    if strangers := [component for component in components_of(event) if component not in components]:
+        raise InputError(
+            f"{what} mentions {listing(strangers)}, but the picture's components are {listing(components)}."
+        )
