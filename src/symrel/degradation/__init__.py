@@ -2,5 +2,6 @@
 
 from symrel.degradation.blocks import Block
 from symrel.degradation.model import DegradationModel
+from symrel.degradation.running import degrade
 
-__all__ = ["Block", "DegradationModel"]
+__all__ = ["Block", "DegradationModel", "degrade"]

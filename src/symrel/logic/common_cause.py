@@ -146,8 +146,9 @@ class Share(Law):
     split: str
     group: str
 
-    def __post_init__(self) -> None:
-        object.__setattr__(self, "is_repaired", self.whole.is_repaired)
+    @property
+    def is_repaired(self) -> bool:
+        return self.whole.is_repaired
 
     @property
     def needs_time(self) -> bool:

@@ -17,9 +17,6 @@ from symrel.numbers import exact_probability, to_digits
 class Law(ABC):
     """How likely a component is to be working, as a function of time."""
 
-    # A repaired component can work again after it has failed, so its law is no lifetime.
-    is_repaired = False
-
     @abstractmethod
     def working(self, time: sympy.Expr) -> sympy.Expr:
         """The probability that the component works at this time."""
@@ -27,6 +24,11 @@ class Law(ABC):
     @property
     def needs_time(self) -> bool:
         return True
+
+    @property
+    def is_repaired(self) -> bool:
+        """Whether the component can work again after it has failed, so that this is no lifetime."""
+        return False
 
 
 class StateLaw(ABC):

@@ -62,7 +62,6 @@ class Survival(_Call, Law):
 @dataclass(frozen=True, repr=False, kw_only=True)
 class Repairable(_Call, Law):
     maker = "repairable"
-    is_repaired = True
     failure_rate: sympy.Expr
     repair_rate: sympy.Expr
     initial: sympy.Expr = sympy.S.One
@@ -71,6 +70,10 @@ class Repairable(_Call, Law):
     @property
     def needs_time(self) -> bool:
         return not self.steady
+
+    @property
+    def is_repaired(self) -> bool:
+        return self.repair_rate != 0
 
     def working(self, time: sympy.Expr) -> sympy.Expr:
         both = self.failure_rate + self.repair_rate
@@ -86,10 +89,13 @@ class Repairable(_Call, Law):
 @dataclass(frozen=True, repr=False, kw_only=True)
 class PeriodicallyTested(_Call, Law):
     maker = "periodically_tested"
-    is_repaired = True
     rate: sympy.Expr
     interval: sympy.Expr
     first: sympy.Expr
+
+    @property
+    def is_repaired(self) -> bool:
+        return True
 
     def working(self, time: sympy.Expr) -> sympy.Expr:
         if time is sympy.oo:
@@ -117,6 +123,7 @@ def _decay(rate: sympy.Expr, time: sympy.Expr) -> sympy.Expr:
 def value_at(function: sympy.Expr, variable: sympy.Symbol, time: sympy.Expr) -> sympy.Expr:
     """A function of time at one time; its limit where it is undefined, as sin(t)/t is at 0."""
     value = function.subs(variable, time)
+    value = value.xreplace({part: sympy.S.Zero for part in value.atoms(sympy.Integral) if _is_empty(part)})
     if not value.has(sympy.nan, sympy.zoo, sympy.AccumBounds) and (time.is_finite or value.is_finite):
         return value
     if not time.is_number:
@@ -131,6 +138,10 @@ def value_at(function: sympy.Expr, variable: sympy.Symbol, time: sympy.Expr) -> 
             "If it holds symbols, say what they are, as in Symbol('a', positive=True)."
         )
     return value
+
+
+def _is_empty(integral: sympy.Integral) -> bool:
+    return any(len(limit) == 3 and limit[1] == limit[2] for limit in integral.limits)
 
 
 def checked_amount(value: Any, what: str, *, may_be_zero: bool = True) -> sympy.Expr:
@@ -277,17 +288,29 @@ def law_of_variable(variable: Any) -> Law:
         return exponential(*arguments)
     if isinstance(given, WeibullDistribution):
         return weibull(scale=arguments[0], shape=arguments[1])
-    distribution = given.func(*arguments)
-    taken = {symbol.name for symbol in distribution.free_symbols}
-    time = sympy.Symbol(
-        next(name for n in range(len(taken) + 1) if (name := "t" + "_" * n) not in taken), positive=True
-    )
+    return _survival_of(given.func(*arguments))
+
+
+def _survival_of(distribution: Any) -> Survival:
+    name = "t"
+    while name in {symbol.name for symbol in distribution.free_symbols}:
+        name += "_"
+    time, inner = sympy.Symbol(name, nonnegative=True), sympy.Dummy("x", positive=True)
     first, last = distribution.set.inf, distribution.set.sup
-    # SymPy's own cdf is left to run on past the end of the support, and may not be found at all.
-    ended = distribution._cdf(time)
+    # SymPy's public cdf runs on past the end of the support, and may search for an integral for minutes.
+    ended, density = distribution._cdf(inner), distribution.pdf(inner)
+    if ended is None and first.is_finite and _is_rational(density, inner):
+        ended = sympy.integrate(density, (inner, first, time))
     if ended is None:
-        age = sympy.Dummy("x", positive=True) if first.is_nonnegative else sympy.Dummy("x", real=True)
-        ended = sympy.integrate(distribution.pdf(age), (age, first, time), meijerg=False, heurisch=False)
-    pieces = [(1, time < first)] * (not first.is_extended_nonpositive)
-    pieces += [(1 - ended, time < last), (0, True)] if last.is_finite is not False else [(1 - ended, True)]
-    return Survival(sympy.Piecewise(*pieces), time)
+        pieces = [(1, time <= first), (sympy.Integral(density, (inner, time, last)), time < last)]
+    else:
+        pieces = [(1, time < first), (1 - ended.subs(inner, time), time < last)]
+    if last is sympy.oo:
+        return Survival(sympy.Piecewise(pieces[0], (pieces[1][0], True)), time)
+    return Survival(sympy.Piecewise(*pieces, (0, True)), time)
+
+
+def _is_rational(density: sympy.Expr, variable: sympy.Symbol) -> bool:
+    """Whether it is a rational function in each of its pieces."""
+    pieces = [piece for piece, _ in density.args] if density.is_Piecewise else [density]
+    return all(piece.is_rational_function(variable) for piece in pieces)

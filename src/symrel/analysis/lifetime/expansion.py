@@ -1,0 +1,145 @@
+"""R(t) as a sum of terms c·t^k·exp(−a·t^s), each of which has a known integral.
+
+That covers exponential and Erlang laws, Weibull laws of one shape, and sums and products of these. Rates
+that are rational multiples of each other become powers of one generator, so like terms merge as they arise.
+"""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from math import gcd, lcm, prod
+from operator import add
+from typing import Any
+
+import sympy
+from flint import fmpq, fmpq_mpoly_ctx
+
+from symrel.analysis.lifetime.life import Life
+from symrel.analysis.symbolic import Polynomials
+from symrel.budget import check_limit
+from symrel.engine.arithmetic import balanced, weigh
+from symrel.logic.opaque import postorder
+from symrel.numbers import rational
+
+_TOO_LARGE = "With numbers for all rates, digits= gives the value without writing it out."
+
+
+class NoExpansion(Exception):
+    """A law is not of this kind."""
+
+
+def _operands(expression: Any) -> tuple[Any, ...]:
+    if expression.is_Pow and expression.exp.is_Integer and expression.exp > 0:
+        return (expression.base,)
+    return expression.args if expression.is_Add or expression.is_Mul else ()
+
+
+class Expansion(Polynomials):
+    """``polynomial`` is R(t) in the ``factors``, followed by exp(−rate·t^shape) for each of the ``rates``.
+
+    ``limit`` names the limit on its number of terms.
+    """
+
+    def __init__(self, life: Life, limit: str) -> None:
+        self.time, self.limit = life.time, limit
+        leaves = {part for part in postorder(life.chances, _operands) if not (part.is_Rational or _operands(part))}
+        decays = {leaf: self._decay(leaf) for leaf in leaves if isinstance(leaf, sympy.exp) and leaf.has(life.time)}
+        self.factors = list(sympy.ordered(leaves - decays.keys()))
+        self.degrees = [self._degree(factor) for factor in self.factors]
+        shapes = {shape for _, _, shape in decays.values()}
+        if len(shapes) > 1:
+            raise NoExpansion
+        self.shape = shapes.pop() if shapes else sympy.S.One
+        multiples = defaultdict(list)
+        for multiple, base, _ in decays.values():
+            multiples[base].append(multiple)
+        units = {
+            base: sympy.Rational(gcd(*(m.p for m in listed)), lcm(*(m.q for m in listed)))
+            for base, listed in multiples.items()
+        }
+        self.rates = [unit * base for base, unit in units.items()]
+        self.ring = fmpq_mpoly_ctx.get(("g", max(1, len(self.factors) + len(units))), "lex")
+        self.one = self.ring.constant(1)
+        generators = self.ring.gens()
+        by_base = dict(zip(units, generators[len(self.factors) :], strict=False))
+        self._known = dict(zip(self.factors, generators, strict=False))
+        for leaf, (multiple, base, _) in decays.items():
+            self._known[leaf] = by_base[base] ** int(multiple / units[base])
+        self.polynomial = weigh(life.system, self.rows(life.rows), self)[1]
+        check_limit(limit, len(self.polynomial), "R(t) is a sum of {} terms", _TOO_LARGE)
+
+    def _decay(self, leaf: sympy.exp) -> tuple[sympy.Rational, sympy.Expr, sympy.Expr]:
+        """exp(−multiple·base·t^shape), where the multiple is a positive rational."""
+        power = -leaf.args[0]
+        power = sympy.factor_terms(power) if power.is_Add else power
+        rate, growth = power.as_independent(self.time, as_Add=False)
+        if growth != self.time:
+            more, growth = sympy.expand_power_base(growth, force=True).as_independent(self.time, as_Add=False)
+            rate *= more
+        variable, shape = growth.as_base_exp()
+        if variable != self.time or shape.has(self.time) or shape.is_nonpositive or rate.is_nonpositive:
+            raise NoExpansion
+        multiple, base = rate.as_coeff_Mul()
+        return (multiple, base, shape) if multiple > 0 else (-multiple, -base, shape)
+
+    def _degree(self, factor: sympy.Expr) -> sympy.Expr:
+        if not factor.has(self.time):
+            return sympy.S.Zero
+        variable, degree = factor.as_base_exp()
+        if variable != self.time or degree.has(self.time) or not degree.is_positive:
+            raise NoExpansion
+        return degree
+
+    def times(self, a: Any, b: Any) -> Any:
+        most = len(a) * len(b)
+        if most > 1_000:
+            dense = prod(int(first + second + 1) for first, second in zip(a.degrees(), b.degrees(), strict=True))
+            check_limit(self.limit, min(most, dense), "R(t) may be a sum of {} or more terms", _TOO_LARGE)
+        return a * b
+
+    def coefficient(self, powers: Sequence[Any]) -> sympy.Expr:
+        """The product of those factors of a term that do not depend on time."""
+        listed = zip(self.factors, self.degrees, powers, strict=False)
+        return sympy.Mul(*(factor ** int(power) for factor, degree, power in listed if power and degree == 0))
+
+    def rate(self, powers: Sequence[Any]) -> sympy.Expr:
+        terms = [int(power) * rate for power, rate in zip(powers, self.rates, strict=True) if power]
+        total = sympy.Add(*terms)
+        # The shares β·λ and (1 − β)·λ of a common-cause group add up only once multiplied out.
+        return sympy.factor(total) if any(term.has(sympy.Add) for term in terms) else total
+
+    def integral(self, order: int) -> sympy.Expr:
+        """The integral of t^order·R(t) over all time. Every term must decay."""
+        split, count = len(self.factors), len(self.rates)
+        groups: dict[Any, list[Any]] = defaultdict(list)
+        for powers, weight in zip(self.polynomial.monoms(), self.polynomial.coeffs(), strict=True):
+            decay = powers[split : split + count]
+            if not (size := gcd(*decay)):
+                raise NoExpansion
+            direction = (1,) if count == 1 else tuple(int(power) // size for power in decay)
+            groups[powers[:split], direction].append((weight, size))
+        check_limit("terms", len(groups), "The formula has {} terms", _TOO_LARGE)
+        terms = []
+        for (powers, direction), members in groups.items():
+            degree = sum(int(power) * degree for power, degree in zip(powers, self.degrees, strict=True))
+            exponent = (degree + order + 1) / self.shape
+            scale = self.rate(direction) ** -exponent
+            if exponent.is_Integer:
+                whole = int(exponent)
+                exact = balanced(add, [weight / size**whole for weight, size in members], fmpq(0))
+                total = rational(exact.p, exact.q)
+            else:
+                check_limit("terms", len(members), "The formula has {} terms", _TOO_LARGE)
+                total = sympy.Add(*(rational(w.p, w.q) * sympy.Integer(size) ** -exponent for w, size in members))
+            if self.shape != 1:
+                scale = sympy.powdenest(scale, force=True)
+            constant = sympy.gamma(exponent + 1) / (degree + order + 1) * scale * self.coefficient(powers)
+            terms.append(rational_times(total, constant))
+        return terms[0] if len(terms) == 1 else sympy.Add(*terms)
+
+
+def rational_times(first: sympy.Expr, second: sympy.Expr) -> sympy.Expr:
+    """A product whose rational part may have millions of digits, and can still be printed."""
+    (a, first), (b, second) = first.as_coeff_Mul(), second.as_coeff_Mul()
+    exact = fmpq(a.p, a.q) * fmpq(b.p, b.q)
+    number, rest = rational(exact.p, exact.q), first * second
+    return number if rest == 1 else number * rest

@@ -1,0 +1,147 @@
+"""A system whose reliability over time is the survival function of its life."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from itertools import pairwise
+from typing import Any
+
+import mpmath
+import sympy
+
+from symrel.analysis.chances import Chances, chances_of
+from symrel.analysis.lifetime.quadrature import numeric_function
+from symrel.analysis.probability import evaluate, success_event
+from symrel.engine.arithmetic import Rounded, weigh
+from symrel.engine.flat import with_functions
+from symrel.engine.kernel import Function, Kernel
+from symrel.engine.modules import Decomposition, decompose
+from symrel.errors import InputError, listing
+from symrel.logic.components import state_count
+from symrel.logic.data import Law, StateLaw, default_symbols
+from symrel.logic.gates import Gate
+from symrel.logic.laws import Exponential, Weibull
+from symrel.logic.model import Model, as_model
+from symrel.logic.opaque import postorder
+
+_TIME = sympy.Dummy("t", positive=True)
+
+
+@dataclass(frozen=True)
+class Life:
+    """The event that the system works, and a row of functions of ``time`` for each of its components."""
+
+    model: Model
+    system: Decomposition
+    rows: list[Chances]
+    time: sympy.Symbol
+
+    @property
+    def chances(self) -> list[sympy.Expr]:
+        return list(dict.fromkeys(chance for row in self.rows for chance in row))
+
+    @property
+    def parameters(self) -> set[sympy.Symbol]:
+        return {symbol for chance in self.chances for symbol in chance.free_symbols} - {self.time}
+
+    def formula(self, form: str = "nested") -> sympy.Expr:
+        return evaluate(self.system, self.rows, None, form)
+
+    def shown_time(self) -> sympy.Symbol:
+        """The symbol t for a result, unless a parameter has that name."""
+        name, taken = "t", {symbol.name for symbol in self.parameters}
+        while name in taken:
+            name += "_"
+        return sympy.Symbol(name, positive=True)
+
+    def in_the_end(self) -> sympy.Expr | None:
+        """The probability that the system never fails, if the limits of the laws are known."""
+        try:
+            return evaluate(self.system, chances_of(self.model, self.system.components, sympy.oo))
+        except InputError:
+            return None
+
+    def numeric(self) -> Callable[[Any], Any]:
+        """R(t) at mpmath's working precision. It needs no formula, so the system may be of any size."""
+        places = {row: place for place, row in enumerate(dict.fromkeys(self.rows))}
+        order = [places[row] for row in self.rows]
+        rows_at = numeric_function(self.time, [list(row) for row in places])
+
+        def reliability(time: Any) -> Any:
+            rows = rows_at(time)
+            return weigh(self.system, [rows[place] for place in order], Rounded(mpmath.mpf(1)))[1]
+
+        return reliability
+
+
+def life_of(phi: Any, laws: Any, level: int, loops: str | None, question: str) -> Life:
+    """The system's life, after checking that it has one. ``question`` names what is asked for in errors."""
+    model = as_model(phi, laws, loops)
+    if laws is None and not (model.probabilities or model._unused_names):
+        model = as_model(model, _default_laws(model.components))
+    works = success_event(model, level)
+    system = decompose(works)
+    data = {c: model.probabilities.get(c) for c in model.components}
+    ageing = {c: datum for c, datum in data.items() if isinstance(datum, Law | StateLaw)}
+    if repaired := [c for c, law in ageing.items() if isinstance(law, Law) and law.is_repaired]:
+        raise InputError(
+            f"The {question} is not defined here, because {listing(repaired)} can be repaired: the system's "
+            "probability of working at a time is then an availability, not that of never having failed. "
+            "Give lifetime laws such as exponential(rate), or ask for reliability(..., time=)."
+        )
+    rows = dict(zip(data, chances_of(model, model.components, _TIME, has_p=True), strict=True))
+    if data and not ageing:
+        raise InputError(
+            f"The {question} needs lifetime laws, but every component has a fixed probability. "
+            "Pass exponential(rate) for a failure rate, or survival(function, t) for a function of time."
+        )
+    _check_monotone(~works if model.sense == "failure" else works, list(ageing), question)
+    for law, component in {law: component for component, law in ageing.items()}.items():
+        if not isinstance(law, Exponential | Weibull):
+            _check_ageing(component, rows[component], model.sense, question)
+    return Life(model, system, [rows[component] for component in system.components], _TIME)
+
+
+def _default_laws(components: Sequence[Any]) -> dict[Any, Exponential]:
+    if many := [component for component in components if state_count(component) > 2]:
+        raise InputError(f"No law is given for {listing(many)}. Pass a state_law for each multi-state component.")
+    return {c: Exponential(sympy.Symbol(f"lambda{p.name[1:]}")) for c, p in default_symbols(components).items()}
+
+
+def _check_monotone(event: Any, ageing: list[Any], question: str) -> None:
+    """A component with a fixed probability keeps its state for good, so it may act either way."""
+    if all(isinstance(part, sympy.And | sympy.Or | sympy.Symbol | Gate) for part in postorder([event])):
+        return
+
+    def first_offender(kernel: Kernel, functions: list[Function]) -> Any:
+        for component in sorted(set(ageing) & set(kernel.variables), key=ageing.index):
+            by_state = [kernel.restrict(functions[0], {component: s}) for s in range(state_count(component))]
+            if any(lower & ~higher != kernel.false for lower, higher in pairwise(by_state)):
+                return component
+        return None
+
+    if (offender := with_functions([event], first_offender)) is not None:
+        raise InputError(
+            f"The {question} is not defined here, because the system is not monotone: a failure of {offender} "
+            "can make it work again, so its probability of working at a time is not that of never having "
+            "failed. Ask for reliability(..., time=)."
+        )
+
+
+def _check_ageing(component: Any, row: Chances, sense: str, question: str) -> None:
+    """Refuse a law that is seen to leave 0..1 or to improve, at some hundreds of times on all scales."""
+    if any(chance.free_symbols - {_TIME} or chance.has(sympy.Integral) for chance in row):
+        return
+    worst_first = row[::-1] if sense == "failure" else row
+    tails = numeric_function(_TIME, [sympy.Add(*worst_first[state:]) for state in range(1, len(row))])
+    with mpmath.workdps(50):
+        slack, before = mpmath.mpf(10) ** -25, [1] * (len(row) - 1)
+        for power in range(-100, 140):
+            now = tails(time := mpmath.mpf(2) ** (power / 3))
+            if not all(
+                mpmath.im(new) == 0 and -slack <= new <= old + slack for old, new in zip(before, now, strict=True)
+            ):
+                raise InputError(
+                    f"The {question} is not defined here, because the law of {component} is no lifetime: by "
+                    f"time {mpmath.nstr(time, 3)} its probability of working has risen, or left 0..1."
+                )
+            before = now

@@ -1,0 +1,125 @@
+"""How fast a system fails at a time: the failure density and the hazard rate."""
+
+from typing import Any
+
+import sympy
+from flint import arb_series
+
+from symrel.analysis.lifetime.life import Life, life_of
+from symrel.analysis.numeric import ball, with_digits
+from symrel.engine.arithmetic import Rounded, weigh
+from symrel.errors import InputError, check_choice
+from symrel.logic.laws import value_at
+from symrel.logic.model import checked_time
+from symrel.logic.opaque import unfolded_shape
+from symrel.numbers import to_digits, whole_number
+
+# Common factors are sought only in a formula of up to this many parts.
+_READABLE = 2_000
+
+
+def failure_density(
+    phi: Any,
+    laws: Any = None,
+    time: Any = None,
+    *,
+    level: int = 1,
+    digits: int | None = None,
+    form: str = "nested",
+    loops: str | None = None,
+) -> sympy.Expr:
+    """The density −R′(t) of the time to failure.
+
+    ``time`` is a number or a symbol. Without it, it is the model's mission time, or else the positive
+    symbol t. ``form`` is ``"nested"`` or ``"expanded"``. The other arguments and the errors are those of
+    :func:`mttf`. With numbers and ``digits`` no formula is made, so the system may be of any size.
+
+    >>> a, b = sr.components("a b")
+    >>> sr.failure_density(a | b, sr.exponential(1), form="expanded")
+    2*exp(-t) - 2*exp(-2*t)
+    """
+    return _rate(life_of(phi, laws, level, loops, "failure density"), time, digits, form, is_hazard=False)
+
+
+def hazard_rate(
+    phi: Any,
+    laws: Any = None,
+    time: Any = None,
+    *,
+    level: int = 1,
+    digits: int | None = None,
+    form: str = "nested",
+    loops: str | None = None,
+) -> sympy.Expr:
+    """The failure rate −R′(t)/R(t) of a system that has lasted until ``time``.
+
+    The arguments are those of :func:`failure_density`. A time that the system cannot reach is an error.
+
+    >>> a, b = sr.components("a b")
+    >>> sr.hazard_rate(a & b)
+    lambda_a + lambda_b
+    >>> sr.hazard_rate(a | b, sr.exponential(0.001), 1000, digits=6)
+    0.000774600
+    """
+    return _rate(life_of(phi, laws, level, loops, "hazard rate"), time, digits, form, is_hazard=True)
+
+
+def _rate(life: Life, time: Any, digits: int | None, form: str, *, is_hazard: bool) -> sympy.Expr:
+    check_choice("form", form, ("nested", "expanded"))
+    digits = None if digits is None else whole_number(digits, "digits", least=1)
+    moment = life.model.time if time is None else checked_time(time)
+    moment = life.shown_time() if moment is None else moment
+    if digits is not None and (rounded := _rounded(life, moment, digits, is_hazard)) is not None:
+        return rounded
+    reliability = life.formula(form)
+    rate = -_slope(reliability, life.time)
+    if is_hazard:
+        if reliability == 0 or (moment.is_finite and value_at(reliability, life.time, moment) == 0):
+            raise _unreachable(moment)
+        rate /= reliability
+        if unfolded_shape(rate)[0] <= _READABLE:
+            rate = sympy.factor_terms(rate)
+    rate = value_at(rate, life.time, moment)
+    if digits is None or rate.is_infinite:
+        return rate
+    return to_digits(rate, digits) if rate.is_number else sympy.N(rate, digits)
+
+
+def _slope(function: sympy.Expr, time: sympy.Symbol) -> sympy.Expr:
+    """The derivative, taken from the right at the corner where a delayed law sets in."""
+    for part in function.atoms(sympy.Max):
+        if len(part.args) == 2 and 0 in part.args:
+            age = sympy.Add(*part.args)
+            powers = {p for p in function.atoms(sympy.Pow) if p.base == part} or {part}
+            function = function.xreplace(
+                {power: sympy.Piecewise((0, age < 0), (power.xreplace({part: age}), True)) for power in powers}
+            )
+    return function.diff(time)
+
+
+def _unreachable(moment: sympy.Expr) -> InputError:
+    return InputError(f"The system has surely failed by time {moment}, so it has no hazard rate there.")
+
+
+def _rounded(life: Life, moment: sympy.Expr, digits: int, is_hazard: bool) -> sympy.Expr | None:
+    """The fold in pairs of a value and its derivative, if all of them are finite numbers."""
+    if life.parameters or not (moment.is_number and moment.is_finite):
+        return None
+    pairs = {
+        chance: [value_at(part, life.time, moment) for part in (chance, _slope(chance, life.time))]
+        for chance in life.chances
+    }
+    if any(value.is_infinite for pair in pairs.values() for value in pair):
+        return None
+
+    def compute() -> list[Any]:
+        series = {chance: arb_series(list(map(ball, pair)), prec=2) for chance, pair in pairs.items()}
+        rows = [[series[chance] for chance in row] for row in life.rows]
+        failed, works = weigh(life.system, rows, Rounded(arb_series([1], prec=2)))
+        if is_hazard and works[0].is_zero():
+            raise _unreachable(moment)
+        # The slope of the smaller probability is the one that does not cancel.
+        density = -works[1] if works[0] < failed[0] else failed[1]
+        return [density / works[0] if is_hazard else density]
+
+    return with_digits(compute, digits)[0]

@@ -1,0 +1,36 @@
+"""The mean life, for ``symrel analyze --mttf``."""
+
+import click
+import sympy
+
+from symrel.analysis.lifetime.moments import mttf
+from symrel.cli.report import Request, Section, decimal_text, value_data, value_lines
+from symrel.engine.flat import highest_state
+from symrel.errors import LimitError
+from symrel.logic.model import Model
+
+OPTIONS = [click.Option(["--mttf"], is_flag=True, help="Give the mean time to failure, from lifetime laws.")]
+
+
+def report(model: Model, request: Request) -> list[Section]:
+    if not request.options.get("mttf"):
+        return []
+    highest = highest_state(model.structure)
+    if highest == 1:
+        lines, data = _mean_life("Mean time to failure", model, 1, request)
+        return [Section(lines, {"mttf": data})]
+    change = "reach state" if model.sense == "failure" else "fall below state"
+    answers = [_mean_life(f"Mean time to {change} {j}", model, j, request) for j in range(1, highest + 1)]
+    return [Section([line for lines, _ in answers for line in lines], {"mttf_by_level": [d for _, d in answers]})]
+
+
+def _mean_life(label: str, model: Model, level: int, request: Request) -> tuple[list[str], dict[str, str]]:
+    try:
+        value = mttf(model, level=level)
+    except LimitError:
+        # The exact value is too long to write out, but its digits can still be had.
+        decimal = decimal_text(mttf(model, level=level, digits=request.digits + 5), request.digits)
+        return [label, f"  decimal  {decimal}", "  exact    too long to write out"], {"decimal": decimal}
+    if value is sympy.oo:
+        return [label, "  infinite"], value_data(value, request)
+    return value_lines(label, value, request), value_data(value, request)
