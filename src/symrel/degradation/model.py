@@ -125,9 +125,7 @@ class DegradationModel:
 
     def __repr__(self) -> str:
         title = f" {self.name!r}" if self.name else ""
-        counts = {"block": len(self.blocks), "link": len(self.links), "step": self.steps}
-        shown = ", ".join(f"{count:,} {noun}{'s' * (count != 1)}" for noun, count in counts.items())
-        return f"<DegradationModel{title}: {shown} of {self.step}>"
+        return f"<DegradationModel{title}: {described(self)}>"
 
     def replace(self, **changes: Any) -> "DegradationModel":
         """A copy with other values for some of the constructor's arguments."""
@@ -146,6 +144,12 @@ class DegradationModel:
             works = block.initial_reliability * sympy.exp(-undisturbed_wear(block, self.step, steps)[-1])
             data[block.name] = 1 - works if self.sense == "failure" else works
         return Model(self.structure, data, self.sense, name=self.name)
+
+
+def described(model: DegradationModel) -> str:
+    counts = {"block": len(model.blocks), "link": len(model.links), "step": model.steps}
+    shown = ", ".join(f"{count:,} {noun}{'s' * (count != 1)}" for noun, count in counts.items())
+    return f"{shown} of {model.step}"
 
 
 def _weights(values: Any, name: str, meaning: str) -> tuple[sympy.Expr, ...]:

@@ -100,6 +100,7 @@ def summary(times: Floats, paths: Paths, quantiles: tuple[float, ...], digits: i
     """A heading, and a row of text for each time."""
     columns = np.transpose([paths.uncoupled, paths.mean, *paths.quantile(quantiles)])
     rows = [
-        [f"{time:.15g}", *(f"{value:.{digits}g}" for value in row)] for time, row in zip(times, columns, strict=True)
+        [f"{time:.15g}", *(f"{value:.{digits}g}" for value in row)]
+        for time, row in zip(times, columns, strict=True)
     ]
     return [["time", "uncoupled", "mean", *(f"{100 * q:.10g}%" for q in quantiles)], *rows]

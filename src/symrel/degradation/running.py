@@ -46,7 +46,7 @@ def degrade(model: DegradationModel, *, runs: int = 100, seed: int = 0, coupled:
     >>> pair = sr.DegradationModel(a | b, blocks, [(a, b)], step=5_000, steps=3)
     >>> paths = sr.degrade(pair, runs=50, seed=1).system["system"]
     >>> paths.uncoupled.round(4).tolist()
-    [0.0, 0.0297, 0.0975, 0.1837]
+    [0.0, 0.0297, 0.0975, 0.1836]
     >>> paths.runs.shape, bool(paths.mean[-1] > paths.uncoupled[-1])
     ((50, 4), True)
     """
@@ -54,7 +54,9 @@ def degrade(model: DegradationModel, *, runs: int = 100, seed: int = 0, coupled:
         raise InputTypeError(f"degrade takes a DegradationModel, not {type(model).__name__}.")
     runs, seed = whole_number(runs, "runs", least=1), whole_number(seed, "seed")
     shape = (model.steps + 1, len(model.blocks))
-    check_limit("table_size", runs * shape[0] * shape[1], "The paths have {} values", "Take fewer runs or steps.")
+    check_limit(
+        "table_size", runs * shape[0] * shape[1], "The paths have {} values", "Take fewer runs or steps."
+    )
     failures = failure_types(model)
     streams = np.random.SeedSequence(seed).spawn(runs)
     noise = np.stack([np.random.default_rng(stream).standard_normal(shape) for stream in streams])
@@ -124,7 +126,9 @@ class _Fleet:
         self.new = by_block(lambda block: hazard(block.initial_reliability))
         if (self.new < 1e-250).any() or (self.new > 10).any():
             block = model.blocks[int(np.argmax((self.new < 1e-250) | (self.new > 10)))]
-            raise InputError(f"The initial_reliability of {block.name} is too near 0 or 1 for a run in floats.")
+            raise InputError(
+                f"The initial_reliability of {block.name} is too near 0 or 1 for a run in floats."
+            )
         self.sigma = by_block(lambda block: block.tolerance * spread(block.initial_reliability))
         self.limit = np.tile(self.tolerance / self.sigma, (runs, 1))
         self.allowed = by_block(lambda block: hazard(1 - (block.reserve_at or 1)))

@@ -41,8 +41,12 @@ class Expansion(Polynomials):
 
     def __init__(self, life: Life, limit: str) -> None:
         self.time, self.limit = life.time, limit
-        leaves = {part for part in postorder(life.chances, _operands) if not (part.is_Rational or _operands(part))}
-        decays = {leaf: self._decay(leaf) for leaf in leaves if isinstance(leaf, sympy.exp) and leaf.has(life.time)}
+        leaves = {
+            part for part in postorder(life.chances, _operands) if not (part.is_Rational or _operands(part))
+        }
+        decays = {
+            leaf: self._decay(leaf) for leaf in leaves if isinstance(leaf, sympy.exp) and leaf.has(life.time)
+        }
         self.factors = list(sympy.ordered(leaves - decays.keys()))
         self.degrees = [self._degree(factor) for factor in self.factors]
         shapes = {shape for _, _, shape in decays.values()}
@@ -92,7 +96,9 @@ class Expansion(Polynomials):
     def times(self, a: Any, b: Any) -> Any:
         most = len(a) * len(b)
         if most > 1_000:
-            dense = prod(int(first + second + 1) for first, second in zip(a.degrees(), b.degrees(), strict=True))
+            dense = prod(
+                int(first + second + 1) for first, second in zip(a.degrees(), b.degrees(), strict=True)
+            )
             check_limit(self.limit, min(most, dense), "R(t) may be a sum of {} or more terms", _TOO_LARGE)
         return a * b
 
@@ -129,7 +135,9 @@ class Expansion(Polynomials):
                 total = rational(exact.p, exact.q)
             else:
                 check_limit("terms", len(members), "The formula has {} terms", _TOO_LARGE)
-                total = sympy.Add(*(rational(w.p, w.q) * sympy.Integer(size) ** -exponent for w, size in members))
+                total = sympy.Add(
+                    *(rational(w.p, w.q) * sympy.Integer(size) ** -exponent for w, size in members)
+                )
             if self.shape != 1:
                 scale = sympy.powdenest(scale, force=True)
             constant = sympy.gamma(exponent + 1) / (degree + order + 1) * scale * self.coefficient(powers)

@@ -22,6 +22,7 @@ from symrel.logic.gates import Gate
 from symrel.logic.laws import Exponential, Weibull
 from symrel.logic.model import Model, as_model
 from symrel.logic.opaque import postorder
+from symrel.numbers import to_digits, whole_number
 
 _TIME = sympy.Dummy("t", positive=True)
 
@@ -101,10 +102,24 @@ def life_of(phi: Any, laws: Any, level: int, loops: str | None, question: str) -
     return Life(model, system, [rows[component] for component in system.components], _TIME)
 
 
+def checked_digits(digits: int | None) -> int | None:
+    return None if digits is None else whole_number(digits, "digits", least=1)
+
+
+def rounded(result: sympy.Expr, digits: int | None) -> sympy.Expr:
+    if digits is None or result.is_infinite:
+        return result
+    return to_digits(result, digits) if result.is_number else sympy.N(result, digits)
+
+
 def _default_laws(components: Sequence[Any]) -> dict[Any, Exponential]:
     if many := [component for component in components if state_count(component) > 2]:
-        raise InputError(f"No law is given for {listing(many)}. Pass a state_law for each multi-state component.")
-    return {c: Exponential(sympy.Symbol(f"lambda{p.name[1:]}")) for c, p in default_symbols(components).items()}
+        raise InputError(
+            f"No law is given for {listing(many)}. Pass a state_law for each multi-state component."
+        )
+    return {
+        c: Exponential(sympy.Symbol(f"lambda{p.name[1:]}")) for c, p in default_symbols(components).items()
+    }
 
 
 def _check_monotone(event: Any, ageing: list[Any], question: str) -> None:
@@ -121,9 +136,9 @@ def _check_monotone(event: Any, ageing: list[Any], question: str) -> None:
 
     if (offender := with_functions([event], first_offender)) is not None:
         raise InputError(
-            f"The {question} is not defined here, because the system is not monotone: a failure of {offender} "
-            "can make it work again, so its probability of working at a time is not that of never having "
-            "failed. Ask for reliability(..., time=)."
+            f"The {question} is not defined here, because the system is not monotone: a failure of "
+            f"{offender} can make it work again, so its probability of working at a time is not that of "
+            "never having failed. Ask for reliability(..., time=)."
         )
 
 
@@ -138,7 +153,8 @@ def _check_ageing(component: Any, row: Chances, sense: str, question: str) -> No
         for power in range(-100, 140):
             now = tails(time := mpmath.mpf(2) ** (power / 3))
             if not all(
-                mpmath.im(new) == 0 and -slack <= new <= old + slack for old, new in zip(before, now, strict=True)
+                mpmath.im(new) == 0 and -slack <= new <= old + slack
+                for old, new in zip(before, now, strict=True)
             ):
                 raise InputError(
                     f"The {question} is not defined here, because the law of {component} is no lifetime: by "

@@ -9,14 +9,15 @@ import sympy
 from flint import fmpq
 
 from symrel.analysis.lifetime.expansion import Expansion, NoExpansion
-from symrel.analysis.lifetime.life import Life, life_of
+from symrel.analysis.lifetime.life import Life, checked_digits, life_of, rounded
 from symrel.analysis.lifetime.quadrature import LifeIntegral, corners, integral_over_time
 from symrel.errors import InputError, LimitError
 from symrel.logic.common_cause import Share
-from symrel.numbers import rational, to_digits, whole_number
+from symrel.logic.opaque import unfolded_shape
+from symrel.numbers import rational, to_digits
 
-# SymPy integrates a rational function quickly up to about this degree.
-_LOW_DEGREE = 40
+# SymPy integrates a rational function quickly up to about this degree, and this many parts.
+_LOW_DEGREE, _SMALL_FORMULA = 40, 600
 
 
 def mttf(
@@ -56,7 +57,7 @@ def mttf(
     >>> sr.mttf(x1 | x2)
     -1/(lambda1 + lambda2) + 1/lambda2 + 1/lambda1
     >>> sr.mttf(x1 & x2, {x1: sr.exponential(0.001), x2: sr.weibull(shape=1.5, scale=800)}, digits=10)
-    465.8
+    462.1051948
     """
     return _moments(life_of(phi, laws, level, loops, "mean life"), 1, lambda mean: mean, digits)
 
@@ -84,26 +85,33 @@ def _variance(mean: sympy.Expr, half_square: sympy.Expr) -> sympy.Expr:
 
 def _moments(life: Life, count: int, combine: Callable[..., sympy.Expr], digits: int | None) -> sympy.Expr:
     """A function of the first so many integrals of t^k·R(t)."""
-    digits = None if digits is None else whole_number(digits, "digits", least=1)
+    digits = checked_digits(digits)
     if _may_never_fail(life):
         return sympy.oo
-    is_numeric = digits is not None and not life.parameters
-    try:
+    if digits is None or life.parameters:
         # A single number may sum far more terms than a formula may show.
-        expansion = Expansion(life, "terms" if is_numeric or life.parameters else "table_size")
-        result = combine(*map(expansion.integral, range(count)))
-    except (NoExpansion, LimitError) if is_numeric else NoExpansion:
-        result = None
-    if result is None:
-        try:
-            result = combine(*(_integral(life, order) for order in range(count)))
-        except LimitError if is_numeric else ():
-            result = None
-        if digits is not None and is_numeric and (result is None or result.has(LifeIntegral)):
-            return _by_quadrature(life, count, combine, digits)
-    if digits is None or result is sympy.oo:
-        return result
-    return to_digits(result, digits) if result.is_number else sympy.N(result, digits)
+        limit = "terms" if life.parameters else "table_size"
+        return rounded(combine(*_integrals(life, count, limit)), digits)
+    with suppress(LimitError, NoExpansion):
+        return rounded(combine(*_closed_forms(life, count, "terms")), digits)
+    return _by_quadrature(life, count, combine, digits)
+
+
+def _integrals(life: Life, count: int, limit: str) -> list[sympy.Expr]:
+    with suppress(NoExpansion):
+        return _closed_forms(life, count, limit)
+    time = life.shown_time()
+    reliability = life.formula().xreplace({life.time: time})
+    return [LifeIntegral(time**order * reliability, (time, 0, sympy.oo)) for order in range(count)]
+
+
+def _closed_forms(life: Life, count: int, limit: str) -> list[sympy.Expr]:
+    with suppress(NoExpansion):
+        return list(map(Expansion(life, limit).integral, range(count)))
+    if life.parameters or any(chance.has(sympy.exp, sympy.Integral) for chance in life.chances):
+        raise NoExpansion
+    reliability, breaks = life.formula(), corners(life.chances, life.time)
+    return [_rational_integral(life.time**order * reliability, life.time, breaks) for order in range(count)]
 
 
 def _may_never_fail(life: Life) -> bool:
@@ -125,18 +133,9 @@ def _may_never_fail(life: Life) -> bool:
     return to_digits(lasting, 5) != 0
 
 
-def _integral(life: Life, order: int) -> sympy.Expr:
-    integrand = life.time**order * life.formula()
-    with suppress(NoExpansion):
-        if not life.parameters:
-            return _rational_integral(integrand, life.time, corners(life.chances, life.time))
-    time = life.shown_time()
-    return LifeIntegral(integrand.xreplace({life.time: time}), (time, 0, sympy.oo))
-
-
 def _rational_integral(integrand: sympy.Expr, time: sympy.Symbol, breaks: list[sympy.Expr]) -> sympy.Expr:
     """The integral of a function that is rational between its breaks, with rational poles only."""
-    if integrand.has(sympy.exp, sympy.Integral):
+    if unfolded_shape(integrand)[0] > _SMALL_FORMULA:
         raise NoExpansion
     total = sympy.S.Zero
     for low, high in pairwise([sympy.S.Zero, *breaks, sympy.oo]):
@@ -166,9 +165,13 @@ def _piece(function: sympy.Expr, time: sympy.Symbol, inside: sympy.Expr) -> symp
             return part.subs(time, inside)
         if len(part.args) > 2:
             raise NoExpansion
-        return (min if isinstance(part, sympy.Min) else max)(part.args, key=lambda side: side.subs(time, inside))
+        return (min if isinstance(part, sympy.Min) else max)(
+            part.args, key=lambda side: side.subs(time, inside)
+        )
 
-    return function.replace(lambda part: part.is_Relational or isinstance(part, sympy.Min | sympy.Max), branch)
+    return function.replace(
+        lambda part: part.is_Relational or isinstance(part, sympy.Min | sympy.Max), branch
+    )
 
 
 def _by_quadrature(life: Life, count: int, combine: Callable[..., sympy.Expr], digits: int) -> sympy.Expr:

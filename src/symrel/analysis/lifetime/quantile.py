@@ -6,12 +6,12 @@ import mpmath
 import sympy
 
 from symrel.analysis.lifetime.expansion import Expansion, NoExpansion
-from symrel.analysis.lifetime.life import Life, life_of
+from symrel.analysis.lifetime.life import Life, checked_digits, life_of, rounded
 from symrel.analysis.lifetime.quadrature import precision_lock
 from symrel.analysis.probability import evaluate
 from symrel.errors import InputError, LimitError
 from symrel.logic.laws import value_at
-from symrel.numbers import exact_probability, rational, to_digits, whole_number
+from symrel.numbers import exact_probability, rational, to_digits
 
 # The root of a polynomial of a higher degree is no longer a useful answer.
 _HIGHEST_DEGREE = 100
@@ -37,10 +37,10 @@ def reliable_life(
     >>> sr.reliable_life(a | b, sr.exponential(sympy.Symbol("lambda")), 0.75)
     log(2)/lambda
     >>> sr.reliable_life(a & b, {a: sr.exponential(0.001), b: sr.weibull(shape=2, scale=500)}, 0.9, digits=8)
-    79.854
+    79.853921
     """
     life = life_of(phi, laws, level, loops, "reliable life")
-    digits = None if digits is None else whole_number(digits, "digits", least=1)
+    digits = checked_digits(digits)
     target = exact_probability(reliability, "The reliability")
     if target in (0, 1):
         raise InputError(f"The reliability must be above 0 and below 1, not {target}.")
@@ -61,9 +61,7 @@ def reliable_life(
             if last != target
             else f"The reliability tends to {target} itself. Ask for a level above that."
         ) from None
-    if digits is None or time is sympy.oo:
-        return time
-    return to_digits(time, digits) if time.is_number else sympy.N(time, digits)
+    return rounded(time, digits)
 
 
 def _solved(expansion: Expansion, target: sympy.Expr) -> sympy.Expr:
@@ -80,15 +78,21 @@ def _solved(expansion: Expansion, target: sympy.Expr) -> sympy.Expr:
     if len(by_decay) == 1:
         ((decay, weight),) = by_decay.items()
         exposure = sympy.log(weight / (target - lasting)) / expansion.rate(decay)
-    elif len(expansion.rates) == 1 and not split and target.is_Rational and max(by_decay)[0] <= _HIGHEST_DEGREE:
+    elif (
+        len(expansion.rates) == 1 and not split and target.is_Rational and max(by_decay)[0] <= _HIGHEST_DEGREE
+    ):
         x = sympy.Symbol("x")
-        gap = sympy.Add(lasting - target, *(weight * x ** int(power) for (power,), weight in by_decay.items()))
+        gap = sympy.Add(
+            lasting - target, *(weight * x ** int(power) for (power,), weight in by_decay.items())
+        )
         # R(t) falls steadily, so the polynomial has one root between 0 and 1.
         root = next(root for root in sympy.real_roots(gap, x) if 0 < root < 1)
         exposure = -sympy.log(root) / expansion.rates[0]
     else:
         raise NoExpansion
-    return exposure if expansion.shape == 1 else sympy.powdenest(exposure ** (1 / expansion.shape), force=True)
+    return (
+        exposure if expansion.shape == 1 else sympy.powdenest(exposure ** (1 / expansion.shape), force=True)
+    )
 
 
 def _by_bisection(life: Life, target: sympy.Expr, digits: int) -> sympy.Expr:

@@ -5,14 +5,13 @@ from typing import Any
 import sympy
 from flint import arb_series
 
-from symrel.analysis.lifetime.life import Life, life_of
+from symrel.analysis.lifetime.life import Life, checked_digits, life_of, rounded
 from symrel.analysis.numeric import ball, with_digits
 from symrel.engine.arithmetic import Rounded, weigh
 from symrel.errors import InputError, check_choice
 from symrel.logic.laws import value_at
 from symrel.logic.model import checked_time
 from symrel.logic.opaque import unfolded_shape
-from symrel.numbers import to_digits, whole_number
 
 # Common factors are sought only in a formula of up to this many parts.
 _READABLE = 2_000
@@ -66,11 +65,11 @@ def hazard_rate(
 
 def _rate(life: Life, time: Any, digits: int | None, form: str, *, is_hazard: bool) -> sympy.Expr:
     check_choice("form", form, ("nested", "expanded"))
-    digits = None if digits is None else whole_number(digits, "digits", least=1)
+    digits = checked_digits(digits)
     moment = life.model.time if time is None else checked_time(time)
     moment = life.shown_time() if moment is None else moment
-    if digits is not None and (rounded := _rounded(life, moment, digits, is_hazard)) is not None:
-        return rounded
+    if digits is not None and (value := _in_balls(life, moment, digits, is_hazard)) is not None:
+        return value
     reliability = life.formula(form)
     rate = -_slope(reliability, life.time)
     if is_hazard:
@@ -79,10 +78,7 @@ def _rate(life: Life, time: Any, digits: int | None, form: str, *, is_hazard: bo
         rate /= reliability
         if unfolded_shape(rate)[0] <= _READABLE:
             rate = sympy.factor_terms(rate)
-    rate = value_at(rate, life.time, moment)
-    if digits is None or rate.is_infinite:
-        return rate
-    return to_digits(rate, digits) if rate.is_number else sympy.N(rate, digits)
+    return rounded(value_at(rate, life.time, moment), digits)
 
 
 def _slope(function: sympy.Expr, time: sympy.Symbol) -> sympy.Expr:
@@ -92,7 +88,10 @@ def _slope(function: sympy.Expr, time: sympy.Symbol) -> sympy.Expr:
             age = sympy.Add(*part.args)
             powers = {p for p in function.atoms(sympy.Pow) if p.base == part} or {part}
             function = function.xreplace(
-                {power: sympy.Piecewise((0, age < 0), (power.xreplace({part: age}), True)) for power in powers}
+                {
+                    power: sympy.Piecewise((0, age < 0), (power.xreplace({part: age}), True))
+                    for power in powers
+                }
             )
     return function.diff(time)
 
@@ -101,7 +100,7 @@ def _unreachable(moment: sympy.Expr) -> InputError:
     return InputError(f"The system has surely failed by time {moment}, so it has no hazard rate there.")
 
 
-def _rounded(life: Life, moment: sympy.Expr, digits: int, is_hazard: bool) -> sympy.Expr | None:
+def _in_balls(life: Life, moment: sympy.Expr, digits: int, is_hazard: bool) -> sympy.Expr | None:
     """The fold in pairs of a value and its derivative, if all of them are finite numbers."""
     if life.parameters or not (moment.is_number and moment.is_finite):
         return None
