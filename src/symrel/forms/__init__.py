@@ -1,5 +1,17 @@
 """Rewrite passes: sums of products, orthogonal forms and polynomials, with their working shown."""
 
 from symrel.forms.derivation import Derivation, Step, explain
+from symrel.forms.reading import from_ternary, terms, to_ternary
+from symrel.forms.sop import essential_implicants, to_pos, to_sop
 
-__all__ = ["Derivation", "Step", "explain"]
+__all__ = [
+    "Derivation",
+    "Step",
+    "essential_implicants",
+    "explain",
+    "from_ternary",
+    "terms",
+    "to_pos",
+    "to_sop",
+    "to_ternary",
+]

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
+from textwrap import wrap
 from typing import Any
 
 import sympy
@@ -42,6 +43,10 @@ class Chain:
         if len(self.terms) > _MOST_TERMS:
             shown.append(rest.format(f"{len(self.terms) - _MOST_TERMS:,} more terms"))
         return f" {operator} ".join(shown).replace(" + -", " - ")
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'s' * (count != 1)}"
 
 
 def is_formula(item: Any) -> bool:
@@ -97,8 +102,6 @@ def markdown_prose(text: str) -> str:
 
 
 def wrapped(text: str, first: str, rest: str) -> list[str]:
-    from textwrap import wrap
-
     return wrap(
         text,
         _WIDTH,
