@@ -1,0 +1,98 @@
+"""Arithmetic on what a file holds: the functions that it may use, and a guard against huge results."""
+
+from collections.abc import Callable
+from typing import Any
+
+import sympy
+from flint import fmpz
+
+from symrel.errors import InputError, LimitError
+from symrel.logic.opaque import check_unfolded
+from symrel.logic.periodic import periodic_test
+
+# These have the same names in the model file and in Open-PSA.
+ELEMENTARY = {
+    "abs": sympy.Abs,
+    **{name: getattr(sympy, name) for name in ("exp", "log", "sqrt", "floor", "sin", "cos", "tan")},
+    **{name: getattr(sympy, name) for name in ("asin", "acos", "atan", "sinh", "cosh", "tanh")},
+}
+# SymPy writes these out term by term at whole numbers.
+_COMBINATORIAL = "gamma lowergamma uppergamma loggamma factorial binomial beta expint besseli besselj besselk"
+_SPECIAL = (
+    "erf erfc erfi erfinv Ei LambertW asinh acosh atanh cot sec csc coth sech csch sign ceiling Heaviside"
+)
+FUNCTIONS = {
+    **ELEMENTARY,
+    **{name: getattr(sympy, name) for name in f"{_COMBINATORIAL} {_SPECIAL}".split()},
+    "min": sympy.Min,
+    "max": sympy.Max,
+    "mod": sympy.Mod,
+    "periodic_test": periodic_test,
+}
+_WRITTEN_OUT = {FUNCTIONS[name] for name in _COMBINATORIAL.split()}
+_MOST_BITS = 4_000_000
+_MOST_TERMS = 2_000
+_LARGEST_ARGUMENT = sympy.Float("1e1000")
+
+
+def applied(function: Callable[..., Any], *arguments: Any) -> Any:
+    """``function(*arguments)``, unless that is no real number or would take the machine's time or memory."""
+    if function not in (sympy.Add, sympy.Mul):
+        _check_cost(function, arguments)
+    elif sum(_bits(argument) for argument in arguments if argument.is_Rational) > 2 * _MOST_BITS:
+        raise _too_large()
+    try:
+        result = function(*arguments)
+    except ZeroDivisionError:
+        result = sympy.nan
+    except (TypeError, ValueError) as error:
+        raise InputError(f"this operation cannot take these arguments: {error}.") from None
+    if not result.is_Rational:
+        check_unfolded(result, "An expression in the data")
+        is_complex = result.is_number and function not in (sympy.Add, sympy.Mul) and result.is_real is False
+        if result.has(sympy.nan, sympy.zoo, sympy.I) or (is_complex and not result.is_infinite):
+            raise InputError(
+                "this has no real value. Look for a division by zero, or a root or logarithm of less."
+            )
+    return result
+
+
+def _bits(number: sympy.Rational) -> int:
+    return max(number.p.bit_length(), number.q.bit_length())
+
+
+def _too_large() -> LimitError:
+    return LimitError("A number in the data would have over a million digits. Check its exponents.")
+
+
+def _check_cost(function: Any, arguments: tuple[Any, ...]) -> None:
+    if function is sympy.Pow and arguments[1] == -1:
+        return
+    largest = _MOST_TERMS if function in _WRITTEN_OUT else _LARGEST_ARGUMENT
+    for argument in arguments:
+        if isinstance(argument, sympy.Expr) and argument.is_number and not argument.is_infinite:
+            if abs(argument.evalf(5)) > largest:
+                raise LimitError(f"A function in the data has an argument beyond {largest:.3g}.")
+    # SymPy works out powers of rationals, also those hidden in exp(n*log(x)).
+    if function is sympy.Pow or (function is sympy.exp and arguments[0].has(sympy.log)):
+        size = max(map(_bits, arguments[0].atoms(sympy.Rational)), default=0)
+        is_power = function is sympy.Pow
+        power = max((abs(x.p) // x.q for x in arguments[is_power].atoms(sympy.Rational)), default=0)
+        if size * power > _MOST_BITS:
+            raise _too_large()
+
+
+def decimal_text(number: sympy.Rational) -> str | None:
+    """All the decimal digits of a rational, or None if they never end."""
+    twos = (number.q & -number.q).bit_length() - 1
+    places = max(twos, int((number.q >> twos).bit_length() / 2.3) + 1)
+    scaled, rest = divmod(abs(number.p) * fmpz(10) ** places, number.q)
+    if rest or not scaled:
+        return None if rest else "0"
+    padded = str(scaled)
+    digits, point, sign = padded.rstrip("0"), len(padded) - places, "-" * (number.p < 0)
+    if point < -3 or point > max(len(digits), 15):
+        return f"{sign}{digits[0]}{'.' * (len(digits) > 1)}{digits[1:]}e{point - 1}"
+    if point <= 0:
+        return f"{sign}0.{'0' * -point}{digits}"
+    return sign + (digits.ljust(point, "0") if point >= len(digits) else f"{digits[:point]}.{digits[point:]}")

@@ -1,0 +1,170 @@
+"""The operations, built-in laws and random deviates of Open-PSA, as exact expressions."""
+
+from collections.abc import Callable
+from itertools import pairwise
+from typing import Any
+
+import sympy
+from sympy.logic.boolalg import Boolean
+
+from symrel.errors import InputError
+from symrel.formats.algebra import ELEMENTARY, applied
+from symrel.logic import laws
+from symrel.logic.data import Law
+from symrel.logic.laws import checked_amount
+from symrel.logic.periodic import periodic_test
+from symrel.numbers import exact_probability
+
+TIME = sympy.Symbol("t", nonnegative=True)
+COMPARISONS = {
+    "eq": sympy.Eq,
+    "df": sympy.Ne,
+    "lt": sympy.Lt,
+    "gt": sympy.Gt,
+    "leq": sympy.Le,
+    "geq": sympy.Ge,
+}
+CONNECTIVES = {"not": sympy.Not, "and": sympy.And, "or": sympy.Or}
+
+
+def as_amount(value: Any) -> sympy.Expr:
+    if isinstance(value, Law):
+        return 1 - value.working(TIME)
+    return sympy.Piecewise((1, value), (0, True)) if isinstance(value, Boolean) and value != TIME else value
+
+
+def as_condition(value: Any) -> Boolean:
+    return value if isinstance(value, Boolean) and value != TIME else sympy.Ne(as_amount(value), 0)
+
+
+def _of(function: Any) -> Callable[..., Any]:
+    return lambda *arguments: applied(function, *arguments)
+
+
+def _divided(first: Any, *divisors: Any) -> Any:
+    return applied(sympy.Mul, first, *(applied(sympy.Pow, x, sympy.S.NegativeOne) for x in divisors))
+
+
+def _remainder(dividend: Any, divisor: Any) -> Any:
+    if dividend.is_negative or divisor.is_negative:
+        raise InputError("tools differ on <mod> of a negative number. Write it with <floor>.")
+    return applied(sympy.Mod, dividend, divisor)
+
+
+def _at(time: Any, law: Law, *data: Any) -> Any:
+    """The law itself if it is read at the mission time, or else its probability of failure."""
+    if time == TIME and not any(value.has(TIME) for value in data):
+        return law
+    return 1 - law.working(checked_amount(time, "A time"))
+
+
+def _weibull(scale: Any, shape: Any, shift: Any, time: Any) -> Any:
+    law = laws.weibull(shape=shape, scale=scale, location=shift)
+    # The guard refuses a shape whose power would fill the memory.
+    applied(sympy.Pow, sympy.Abs(time - shift) / scale, shape)
+    return _at(time, law, scale, shape, shift)
+
+
+def _repaired(on_demand: Any, failure_rate: Any, repair_rate: Any, time: Any) -> Any:
+    initial = 1 - exact_probability(on_demand, "The probability of failure on demand")
+    law = laws.repairable(failure_rate, repair_rate, initial=initial)
+    return _at(time, law, on_demand, failure_rate, repair_rate)
+
+
+def _tested(*arguments: Any) -> Any:
+    *data, time = arguments
+    if len(data) == 3:
+        return _at(time, laws.periodically_tested(data[0], data[1], first=data[2]), *data)
+    if len(data) == 4:
+        data = [data[0], data[0], *data[1:], *map(sympy.Integer, (0, 0, 1, 1, 0))]
+    for value in (*data, time):
+        checked_amount(value, "An argument of <periodic-test>")
+    for value in (data[5], *data[7:]):
+        exact_probability(value, "A probability in <periodic-test>")
+    if (data[6] - checked_amount(data[3], "A test interval", may_be_zero=False)).is_positive:
+        raise InputError(f"a test cannot last {data[6]} and come every {data[3]}.")
+    return periodic_test(*data, time)
+
+
+def _positive(value: Any, what: str) -> Any:
+    return checked_amount(value, what, may_be_zero=False)
+
+
+def _uniform(low: Any, high: Any) -> Any:
+    checked_amount(high - low, "The upper bound less the lower")
+    return (low + high) / 2
+
+
+def _normal(mean: Any, deviation: Any) -> Any:
+    checked_amount(deviation, "A standard deviation")
+    return mean
+
+
+def _lognormal(first: Any, second: Any, level: Any = None) -> Any:
+    if level is None:
+        return applied(sympy.exp, first + checked_amount(second, "A standard deviation") ** 2 / 2)
+    exact_probability(level, "A confidence level")
+    checked_amount(second - 1, "An error factor less 1")
+    return checked_amount(first, "The mean of a lognormal deviate")
+
+
+def _histogram(start: Any, *bins: tuple[Any, Any]) -> Any:
+    bounds = [start, *(bound for bound, _ in bins)]
+    widths = [_positive(high - low, "The width of a bin") for low, high in pairwise(bounds)]
+    return sympy.Add(*(width * value for width, (_, value) in zip(widths, bins, strict=True))) / sum(widths)
+
+
+def _switch(*parts: Any) -> Any:
+    return applied(
+        sympy.Piecewise, *(sympy.Tuple(*case[::-1]) for case in parts[:-1]), sympy.Tuple(parts[-1], True)
+    )
+
+
+# For each tag, its function and the numbers of arguments that it takes; None is one or more.
+DEVIATES: dict[str, tuple[Callable[..., Any], Any]] = {
+    "uniform-deviate": (_uniform, (2,)),
+    "normal-deviate": (_normal, (2,)),
+    "lognormal-deviate": (_lognormal, (2, 3)),
+    "gamma-deviate": (lambda k, theta: _positive(k, "A shape") * _positive(theta, "A scale"), (2,)),
+    "beta-deviate": (lambda a, b: _positive(a, "A shape") / (a + _positive(b, "A shape")), (2,)),
+    "histogram": (_histogram, None),
+}
+OPERATIONS: dict[str, tuple[Callable[..., Any], Any]] = {
+    **{tag: (_of(function), (1,)) for tag, function in ELEMENTARY.items()},
+    **{tag: (_of(function), (2,)) for tag, function in COMPARISONS.items()},
+    **{tag: (_of(function), (1,) if tag == "not" else None) for tag, function in CONNECTIVES.items()},
+    **DEVIATES,
+    "system-mission-time": (lambda: TIME, (0,)),
+    "pi": (lambda: sympy.pi, (0,)),
+    "neg": (lambda x: -x, (1,)),
+    "ceil": (_of(sympy.ceiling), (1,)),
+    "log10": (lambda x: applied(sympy.log, x, sympy.Integer(10)), (1,)),
+    "add": (_of(sympy.Add), None),
+    "sub": (lambda first, *rest: applied(sympy.Add, first, *(-x for x in rest)), None),
+    "mul": (_of(sympy.Mul), None),
+    "div": (_divided, None),
+    "mod": (_remainder, (2,)),
+    "pow": (_of(sympy.Pow), (2,)),
+    "min": (_of(sympy.Min), None),
+    "max": (_of(sympy.Max), None),
+    "mean": (lambda *values: applied(sympy.Add, *values) / len(values), None),
+    "ite": (lambda condition, then, otherwise: _switch((condition, then), otherwise), (3,)),
+    "switch": (_switch, None),
+    "case": (lambda *pair: pair, (2,)),
+    "bin": (lambda *pair: pair, (2,)),
+    "exponential": (lambda rate, time: _at(time, laws.exponential(rate), rate), (2,)),
+    "GLM": (_repaired, (4,)),
+    "Weibull": (_weibull, (4,)),
+    "periodic-test": (_tested, (4, 5, 11)),
+}
+
+
+def operate(tag: str, arguments: list[Any]) -> Any:
+    """The value of an element from those of its children: an amount, a condition, a law or a pair."""
+    conditions = len(arguments) if tag in CONNECTIVES else tag in ("ite", "case")
+    return OPERATIONS[tag][0](
+        *(
+            value if isinstance(value, tuple) else (as_condition if place < conditions else as_amount)(value)
+            for place, value in enumerate(arguments)
+        )
+    )

@@ -1,0 +1,110 @@
+"""Any event of binary components, in the connectives that every Open-PSA tool reads."""
+
+from collections.abc import Iterable
+from typing import Any
+
+import sympy
+from sympy.logic.boolalg import BooleanAtom
+
+from symrel.engine.flat import as_gate, diagram_of, structural_order
+from symrel.formats.definitions import with_plain_gates
+from symrel.logic.components import Literal
+from symrel.logic.counting import Consecutive, Symmetric, symmetric_gate
+from symrel.logic.gates import EventGate, Gate, StateGate
+from symrel.logic.junctions import junction
+from symrel.logic.kinds import is_event
+from symrel.logic.loops import LoopEvent
+from symrel.logic.opaque import children, postorder, rebuilt, transform
+from symrel.logic.tables import Table
+from symrel.logic.writing import with_large_parts_named
+
+_PLAIN = (sympy.Symbol, BooleanAtom, EventGate, sympy.And, sympy.Or, sympy.Not)
+
+
+def in_plain_connectives(events: Iterable[Any]) -> list[Any]:
+    """The same events in gates, and, or, not, at-least, and exclusive or of two inputs."""
+    events = list(events)
+    if not all(isinstance(part, _PLAIN) or _is_vote(part) for part in postorder(events)):
+        decided = _with_diagrams(events)
+        events = transform(with_plain_gates(decided, lambda atom: type(atom) is EventGate), _plain)
+    return with_large_parts_named(events)
+
+
+def _is_vote(part: Any) -> bool:
+    return isinstance(part, Symmetric) and part.runs() == [(part.counts[0], len(part.args))]
+
+
+def _needs_diagram(part: Any) -> bool:
+    if isinstance(part, Literal | sympy.Rel | Table | StateGate) or not is_event(part):
+        return True
+    if isinstance(part, LoopEvent) and not part.payload[0].is_plainly_monotone:
+        return True
+    return any(not is_event(child) for child in children(part))
+
+
+def _with_diagrams(events: list[Any]) -> list[Any]:
+    """Comparisons and tables have no connective, so each becomes the gates of its decision diagram."""
+    done: dict[int, Any] = {}
+    for part in postorder(events, lambda part: () if _needs_diagram(part) else children(part)):
+        if _needs_diagram(part):
+            event = part if is_event(part) else sympy.Ge(part, 1, evaluate=False)
+            diagram = diagram_of([event], structural_order([event]))
+            done[id(part)] = as_gate(getattr(part, "name", "condition"), diagram, diagram.roots[0])
+        else:
+            done[id(part)] = rebuilt(part, tuple(done[id(child)] for child in children(part)))
+    return [done[id(event)] for event in events]
+
+
+def _plain(part: Any, inputs: tuple[Any, ...]) -> Any:
+    new = rebuilt(part, inputs)
+    if isinstance(new, _PLAIN) and not (new.is_Not and isinstance(new.args[0], sympy.Xor)):
+        return new
+    if new.is_Not:
+        return sympy.Not(_in_pairs(new.args[0].args))
+    if isinstance(new, sympy.Xor):
+        return _in_pairs(new.args)
+    if isinstance(new, Symmetric):
+        return sympy.Or(
+            *(_vote(least, new.args) & sympy.Not(_vote(most + 1, new.args)) for least, most in new.runs())
+        )
+    if isinstance(new, Consecutive):
+        return new.expanded()
+    if isinstance(new, sympy.Equivalent):
+        return sympy.And(*new.args) | sympy.Not(sympy.Or(*new.args))
+    if isinstance(new, sympy.Implies):
+        return sympy.Not(new.args[0]) | new.args[1]
+    if isinstance(new, sympy.ITE):
+        condition, then, otherwise = new.args
+        return (condition & then) | (sympy.Not(condition) & otherwise)
+    # What remains is an operator that was left unevaluated, such as Nand.
+    return transform([new.func(*new.args)], _plain)[0]
+
+
+def _vote(least: int, inputs: tuple[Any, ...]) -> Any:
+    return symmetric_gate(tuple(range(least, len(inputs) + 1)), *inputs)
+
+
+def _in_pairs(inputs: tuple[Any, ...]) -> Any:
+    parity = sympy.Xor(*inputs[:2])
+    for count, event in enumerate(inputs[2:], 2):
+        parity = sympy.Xor(Gate(f"odd_of_{count}", parity), event)
+    return parity
+
+
+def duals(events: Iterable[Any]) -> list[Any]:
+    """From events of success in plain connectives, the same gates with true meaning failed throughout."""
+
+    def change(part: Any, inputs: tuple[Any, ...]) -> Any:
+        if isinstance(part, BooleanAtom):
+            return ~part
+        if isinstance(part, Gate):
+            return Gate(part.name, inputs[0])
+        if isinstance(part, sympy.And | sympy.Or):
+            return junction(sympy.Or if isinstance(part, sympy.And) else sympy.And, inputs)
+        if isinstance(part, Symmetric):
+            return _vote(len(inputs) - part.counts[0] + 1, inputs)
+        if isinstance(part, sympy.Xor):
+            return sympy.Xor(*inputs, len(inputs) % 2 == 0)
+        return rebuilt(part, inputs)
+
+    return transform(events, change)

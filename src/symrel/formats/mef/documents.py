@@ -1,0 +1,112 @@
+"""Bytes to XML trees. No entity is fetched, and only files beside the model can be included."""
+
+import re
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+from typing import Any
+
+from lxml import etree
+
+from symrel.budget import check_limit, current_limits, limit_error
+from symrel.errors import FileError
+from symrel.formats.text import decode, error_at
+
+_DECLARATION = re.compile(r"\A(\s*)<\?xml\s[^>]*\?>")
+_DECLARED_ENCODING = re.compile(rb"\s*<\?xml\s[^>]*encoding\s*=\s*[\"'](?!(?i:utf|unicode))([\w.-]+)")
+_INCLUDES = ("include", "{http://www.w3.org/2001/XInclude}include")
+# libxml2 stops at this depth, unless it is told to expect a huge tree.
+_PARSER_DEPTH = 256
+
+
+class Documents:
+    """The files of one model, with what they include put in its place."""
+
+    def __init__(self, sources: Sequence[tuple[bytes, str]]) -> None:
+        self._sources: dict[Any, str] = {}
+        self._read = {Path(source).resolve() for _, source in sources}
+        self._size = sum(len(content) for content, _ in sources)
+        self.roots = [self._parsed(content, source) for content, source in sources]
+        for root in self.roots:
+            if root.tag != "opsa-mef":
+                raise self.error(
+                    root, f"the root must be <opsa-mef>, not <{root.tag}>. This is no Open-PSA file."
+                )
+            self._include_all(root)
+
+    def source_of(self, element: Any) -> str:
+        while element not in self._sources:
+            element = element.getparent()
+        return self._sources[element]
+
+    def error(self, element: Any, message: str) -> FileError:
+        return error_at(self.source_of(element), element.sourceline, message)
+
+    def _parsed(self, content: bytes, source: str) -> Any:
+        declared = _DECLARED_ENCODING.match(content)
+        encoding = declared[1].decode() if declared else None
+        text = _DECLARATION.sub(lambda match: "\n" * match[0].count("\n"), decode(content, source, encoding))
+        nesting = current_limits().nesting
+        too_deep = limit_error("nesting", f"{source} nests its elements more than {nesting:,} deep")
+        parser = etree.XMLParser(
+            resolve_entities=False,
+            no_network=True,
+            remove_comments=True,
+            remove_pis=True,
+            huge_tree=nesting > _PARSER_DEPTH,
+        )
+        try:
+            root = etree.fromstring(text.encode(), parser)
+        except etree.XMLSyntaxError as error:
+            if "depth" in error.msg:
+                raise too_deep from None
+            problem = re.sub(r",? line \d+, column \d+$", "", error.msg).strip()
+            raise error_at(source, error.lineno or 1, f"this is not XML: {problem}.") from None
+        if root.xpath(f"boolean({'/*' * (min(nesting, 2048) + 1)})"):
+            raise too_deep
+        self._sources[root] = source
+        for entity in root.iter(etree.Entity):
+            if entity.getparent().tag != "label":
+                advice = "Write it out, or load the files of a model together."
+                raise self.error(
+                    entity.getparent(), f"symrel does not resolve the entity {entity.text} {advice}"
+                )
+        if namespace := etree.QName(root).namespace:
+            for element in root.iter(f"{{{namespace}}}*"):
+                element.tag = etree.QName(element).localname
+        return root
+
+    def _include_all(self, root: Any) -> None:
+        folder = Path(self._sources[root]).resolve().parent
+        pending = list(root.iter(*_INCLUDES))
+        while pending:
+            element = pending.pop()
+            parts = list(self._included(element, folder))
+            for part in parts:
+                element.addprevious(part)
+                pending += part.iter(*_INCLUDES)
+            element.getparent().remove(element)
+
+    def _included(self, element: Any, folder: Path) -> Iterable[Any]:
+        name = element.get("file") or element.get("href") or ""
+        file = Path(self.source_of(element)).parent / name.strip().replace("\\", "/")
+        advice = "Remove it, and load the files together."
+        if not name or element.get("xpointer") or "://" in name or not file.resolve().is_relative_to(folder):
+            raise self.error(
+                element, f"an include must name a whole file in or under the model's folder. {advice}"
+            )
+        if file.resolve() in self._read:
+            if element.getparent().tag != "opsa-mef":
+                raise self.error(element, f"{name} is part of the model already, and can be so only once.")
+            return []
+        self._read.add(file.resolve())
+        if not file.is_file():
+            raise self.error(element, f"there is no file {file} to include.")
+        try:
+            self._size += file.stat().st_size
+            check_limit("file_bytes", self._size, f"With {file}, the model has {{}} bytes")
+            root = self._parsed(file.read_bytes(), str(file))
+        except OSError as error:
+            raise self.error(element, f"cannot read {file}: {error.strerror}.") from None
+        parts = list(root) if root.tag == "opsa-mef" else [root]
+        self._sources |= dict.fromkeys(parts, str(file))
+        return parts

@@ -1,0 +1,94 @@
+"""Probabilities and laws as elements of Open-PSA."""
+
+from typing import Any
+
+import sympy
+from lxml import etree
+from sympy.logic.boolalg import BooleanAtom
+
+from symrel.errors import InputError
+from symrel.formats.algebra import ELEMENTARY, decimal_text
+from symrel.formats.mef.built_ins import COMPARISONS, CONNECTIVES, TIME
+from symrel.logic.data import Law, StateLaw
+from symrel.logic.laws import Exponential, PeriodicallyTested, Repairable, Weibull
+from symrel.logic.opaque import check_unfolded
+from symrel.logic.periodic import periodic_test
+
+_TAGS = {
+    **{function: tag for tag, function in (ELEMENTARY | COMPARISONS | CONNECTIVES).items()},
+    sympy.Add: "add",
+    sympy.Mul: "mul",
+    sympy.Pow: "pow",
+    sympy.Min: "min",
+    sympy.Max: "max",
+    sympy.ceiling: "ceil",
+    sympy.ITE: "ite",
+    type(sympy.pi): "pi",
+}
+_MISSION_TIME = sympy.Dummy("t", **TIME.assumptions0)
+
+
+def element(tag: str, *children: Any, **attributes: str) -> Any:
+    made = etree.Element(tag, attributes)
+    made.extend(children)
+    return made
+
+
+def failure_element(datum: Any, sense: str, owner: Any) -> Any:
+    """The probability that a component has failed, from its datum in a model of this sense."""
+    if isinstance(datum, StateLaw):
+        datum = datum.distribution(_MISSION_TIME)
+    if not isinstance(datum, Law):
+        true = datum[1] if isinstance(datum, tuple) else datum
+        return amount_element(true if sense == "failure" else 1 - true, owner)
+    if isinstance(datum, Exponential):
+        tag, data = "exponential", [datum.rate]
+    elif isinstance(datum, Weibull):
+        tag, data = "Weibull", [datum.scale, datum.shape, datum.location]
+    elif isinstance(datum, Repairable) and not datum.steady and datum.failure_rate != 0:
+        tag, data = "GLM", [1 - datum.initial, datum.failure_rate, datum.repair_rate]
+    elif isinstance(datum, PeriodicallyTested) and datum.rate != 0:
+        tag, data = "periodic-test", [datum.rate, datum.interval, datum.first]
+    else:
+        return amount_element(1 - datum.working(_MISSION_TIME), owner)
+    return element(tag, *(amount_element(value, owner) for value in (*data, _MISSION_TIME)))
+
+
+def amount_element(value: Any, owner: Any) -> Any:
+    if not value.is_Atom:
+        check_unfolded(value, f"The data of {owner}")
+    return _written(value, owner)
+
+
+def _written(value: Any, owner: Any) -> Any:
+    def of(tag: str, *arguments: Any) -> Any:
+        return element(tag, *(_written(argument, owner) for argument in arguments))
+
+    if value.is_Rational:
+        # Not <int>, which other tools keep in 32 bits.
+        text = decimal_text(value)
+        return element("float", value=text) if text else of("div", *value.as_numer_denom())
+    if isinstance(value, BooleanAtom):
+        return element("bool", value="true" if value else "false")
+    if value == _MISSION_TIME:
+        return element("system-mission-time")
+    if value is sympy.E:
+        return of("exp", sympy.S.One)
+    if isinstance(value, sympy.Mod):
+        dividend, divisor = value.args
+        return _written(dividend - divisor * sympy.floor(dividend / divisor), owner)
+    if isinstance(value, sympy.Piecewise) and value.args[-1].cond is sympy.true:
+        *cases, (otherwise, _) = value.args
+        return element(
+            "switch", *(of("case", when, then) for then, when in cases), _written(otherwise, owner)
+        )
+    if isinstance(value, periodic_test):
+        rate, _, repair_rate, interval, first, *rest, time = value.args
+        is_instant = value.args[1] == rate and rest == [0, 0, 1, 1, 0]
+        return of(
+            "periodic-test", *((rate, repair_rate, interval, first, time) if is_instant else value.args)
+        )
+    if type(value) in _TAGS:
+        return of(_TAGS[type(value)], *value.args)
+    what = f"the symbol {value}" if value.is_Symbol else f"the function {type(value).__name__}"
+    raise InputError(f"Open-PSA cannot hold {what} in the data of {owner}. Give a number, or save as .toml.")

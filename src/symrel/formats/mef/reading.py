@@ -1,0 +1,91 @@
+"""Open-PSA files to a model."""
+
+from collections import Counter
+from collections.abc import Sequence
+
+from symrel.errors import FileError, listing, suggestion
+from symrel.formats.mef.data import Data
+from symrel.formats.mef.documents import Documents
+from symrel.formats.mef.gates import Logic
+from symrel.formats.mef.index import Definition, Index, own_attributes
+from symrel.formats.text import located
+from symrel.logic.model import Model
+
+
+def read_mef(sources: Sequence[tuple[bytes, str]], top: str | None = None) -> Model:
+    """The fault trees in some files, each given by its content and its path."""
+    index = Index(Documents(sources))
+    root, files = index.documents.roots[0], listing(source for _, source in sources)
+    noted = {
+        key: value for root in index.documents.roots[::-1] for key, value in own_attributes(root).items()
+    }
+    _restore_names(index)
+    logic, data = Logic(index), Data(index)
+    probabilities = data.probabilities(logic.used)
+    groups = [data.group(group, [part.name for part in members]) for group, members in index.members.items()]
+    gates = index.definitions["gate"]
+    if not gates:
+        aside = f" It holds only {_counted(index.left_aside)}." if index.left_aside else ""
+        raise index.error(
+            root, f"no gate is defined.{aside} Load it together with the file of the fault tree."
+        )
+    outputs = {gate.name: logic.events[gate] for gate in logic.tops}
+    if "outputs" in noted:
+        marked = (index.event_named(name) for name in noted["outputs"].split())
+        outputs |= {gate.name: logic.events[gate] for gate in marked if gate}
+    top = noted.get("top") if top is None else top
+    if top is not None and top not in outputs:
+        picked = _picked(index, top, files, list(outputs))
+        top, outputs[picked.name] = picked.name, logic.events[picked]
+    notices = [text for key, text in noted.items() if key.startswith("notice-")] + data.notices()
+    if index.left_aside:
+        notices.append(f"Only the fault trees are read. Left aside: {_counted(index.left_aside)}.")
+    title = root.get("name", "").strip() or (index.trees[0] if len(set(index.trees)) == 1 else None)
+    with located(files):
+        return Model(
+            outputs,
+            probabilities,
+            "failure",
+            top=top,
+            name=noted.get("name", title) or None,
+            time=noted.get("time"),
+            equations=logic.equations,
+            common_causes=groups,
+            notices=notices,
+        )
+
+
+def _restore_names(index: Index) -> None:
+    """A group's members cannot carry attributes, so the group notes their true names."""
+    for group, members in index.members.items():
+        noted = own_attributes(group.element)
+        for number, member in enumerate(members, 1):
+            member.name = noted.get(f"member-{number}") or member.name
+    seen: dict[str, Definition] = {}
+    for event in index.definitions["basic-event"]:
+        if seen.setdefault(event.name, event) is not event:
+            raise index.error(
+                event.element, f"two basic events have the symrel-name {event.name}. Change one."
+            )
+
+
+def _picked(index: Index, top: str, files: str, tops: list[str]) -> Definition:
+    """Any gate, by its name or its path; a private one also by the end of its path, if that is enough."""
+    gates, by_path = index.definitions["gate"], index.event_named(top)
+    found = [gate for gate in gates if gate is by_path or gate.name == top]
+    found = found or [gate for gate in gates if gate.name.endswith(f".{top}")]
+    if len(found) > 1:
+        raise FileError(
+            f"{files} has several gates {top!r}: {listing(gate.name for gate in found)}. Pick one."
+        )
+    if not found:
+        hint = suggestion(str(top), (gate.name for gate in gates))
+        raise FileError(f"{files} has no gate {top!r}; its top gates are {listing(tops)}.{hint}")
+    return found[0]
+
+
+def _counted(kinds: Counter[str]) -> str:
+    return ", ".join(
+        f"{count} {kind if count == 1 else kind.replace('library', 'librarie') + 's'}"
+        for kind, count in kinds.items()
+    )

@@ -1,0 +1,204 @@
+"""A model as an Open-PSA fault tree."""
+
+import re
+import warnings
+from typing import Any
+
+import sympy
+from lxml import etree
+from sympy.logic.boolalg import BooleanAtom
+
+from symrel.engine.flat import highest_state
+from symrel.errors import InputError, InputTypeError, SymrelWarning, listing
+from symrel.formats.algebra import decimal_text
+from symrel.formats.definitions import Names
+from symrel.formats.mef.connectives import duals, in_plain_connectives
+from symrel.formats.mef.expressions import amount_element, element, failure_element
+from symrel.formats.mef.index import UNTITLED
+from symrel.formats.text import clean_name
+from symrel.logic.components import state_count
+from symrel.logic.counting import Symmetric
+from symrel.logic.gates import EventGate, Gate
+from symrel.logic.model import Model, written
+from symrel.logic.opaque import components_of, postorder
+from symrel.numbers import exact_text
+
+_TAGS = {sympy.And: "and", sympy.Or: "or", sympy.Not: "not", sympy.Xor: "xor"}
+_INSTEAD = "Save the model as .toml"
+_NOT_IN_XML = re.compile("[\0-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
+# Validators of the format's schema know the letters of the fourth edition of XML 1.0.
+_IDENTIFIER = etree.RelaxNG(
+    etree.XML(
+        '<element name="a" xmlns="http://relaxng.org/ns/structure/1.0">'
+        '<data type="NCName" datatypeLibrary="http://www.w3.org/2001/XMLSchema-datatypes"/></element>'
+    )
+)
+
+
+def write_mef(model: Model) -> bytes:
+    """The file's content. A success model is written as the fault tree of its failure."""
+    if not isinstance(model, Model):
+        raise InputTypeError(f"Open-PSA holds fault trees, not a {type(model).__name__}. {_INSTEAD}.")
+    root = _Writer(model).root()
+    if model.sense == "success":
+        warnings.warn(
+            "Open-PSA holds fault trees, so the file describes the system's failure: every event in it means "
+            "that its namesake has failed. Reliability and unreliability are unchanged.",
+            SymrelWarning,
+            stacklevel=3,
+        )
+    return etree.tostring(root, xml_declaration=True, encoding="UTF-8", pretty_print=True)
+
+
+def _is_identifier(name: str) -> bool:
+    if not re.fullmatch(r"(?!\d)\w+(-\w+)*", name):
+        return False
+    probe = element("a")
+    probe.text = name
+    return name.isascii() or _IDENTIFIER.validate(probe)
+
+
+def _identifier(name: str) -> str:
+    name = clean_name(name)
+    if _is_identifier(name):
+        return name
+    spelt = "".join(letter if _is_identifier(f"a{letter}") else "_" for letter in name)
+    return spelt if _is_identifier(spelt) else f"_{spelt}"
+
+
+def _noted(notes: dict[str, str | None]) -> list[Any]:
+    """Attributes that other tools pass over, and from which symrel restores what the format lacks."""
+    for value in notes.values():
+        if value and _NOT_IN_XML.search(value):
+            raise InputError(f"XML cannot hold the control character in {value!r}. {_INSTEAD}, or remove it.")
+    listed = [
+        element("attribute", name=f"symrel-{key}", value=value) for key, value in notes.items() if value
+    ]
+    return [element("attributes", *listed)] if listed else []
+
+
+class _Writer:
+    def __init__(self, model: Model) -> None:
+        self.model, self.written, self.names = model, written(model), Names(_identifier)
+        self.components = [
+            part
+            for part in components_of(*self.written.outputs.values(), *self.written.equations.values())
+            if part not in self.written.equations
+        ]
+        self.outputs = self._outputs()
+        self.copies: list[Any] = []
+        self.members = {member.name for group in self.written.common_causes for member in group.members}
+        # Those whose names need no change get them first.
+        for part in sorted(self.components, key=lambda part: not _is_identifier(part.name)):
+            self.names(part)
+
+    def _outputs(self) -> dict[str, Any]:
+        model = self.model
+        if several := [part for part in self.components if state_count(part) > 2]:
+            raise InputError(
+                f"Open-PSA cannot hold multi-state components such as {listing(several, 3)}. {_INSTEAD}."
+            )
+        outputs = (model.replace(common_causes=()) if self.written.common_causes else model).outputs
+        for name, output in outputs.items():
+            if highest_state(output) > 1:
+                raise InputError(f"Open-PSA cannot hold the multi-state output {name}. {_INSTEAD}.")
+        events = in_plain_connectives(outputs.values())
+        events = duals(events) if model.sense == "success" else events
+        return {
+            name: event if isinstance(event, EventGate) and event.name == name else Gate(name, event)
+            for name, event in zip(outputs, events, strict=True)
+        }
+
+    def root(self) -> Any:
+        tops = set(self.outputs.values())
+        gates = [part for part in postorder(self.outputs.values()) if isinstance(part, Gate)][::-1]
+        self.houses = {gate for gate in gates if isinstance(gate.definition, BooleanAtom)} - tops
+        for gate in (*self.outputs.values(), *gates):
+            self.names(gate)
+        tree = element("define-fault-tree", name=_identifier(self.model.name or UNTITLED))
+        data = element(
+            "model-data", *(self._basic_event(x) for x in self.components if x.name not in self.members)
+        )
+        for gate in gates:
+            if gate in self.houses:
+                data.append(self._definition("house-event", gate, self._formula(gate.definition)))
+            else:
+                tree.append(self._definition("gate", gate, self._formula(gate.definition)))
+        tree.extend(self.copies)
+        group_names = Names(_identifier)
+        groups = [self._group(group, group_names) for group in self.written.common_causes]
+        return element("opsa-mef", *_noted(self._notes(tree.get("name"))), tree, *groups, data)
+
+    def _notes(self, tree: str) -> dict[str, str | None]:
+        model = self.model
+        if model.time is not None and not model.time.is_Rational:
+            raise InputError(
+                f"Open-PSA cannot hold the mission time {model.time}. {_INSTEAD}, or give a number."
+            )
+        return {
+            "name": model.name if model.name != tree or tree == UNTITLED else None,
+            "time": None if model.time is None else decimal_text(model.time) or exact_text(model.time),
+            "top": self.written.top,
+            "outputs": " ".join(map(self.names, self.outputs.values())) if len(self.outputs) > 1 else None,
+            **{f"notice-{number}": text for number, text in enumerate(model.notices, 1)},
+        }
+
+    def _definition(self, kind: str, thing: Any, *content: Any) -> Any:
+        return element(
+            f"define-{kind}", *_noted({"name": self.names.label(thing)}), *content, name=self.names(thing)
+        )
+
+    def _basic_event(self, component: Any) -> Any:
+        datum = self.written.probabilities.get(component)
+        content = [] if datum is None else [failure_element(datum, self.model.sense, component)]
+        return self._definition("basic-event", component, *content)
+
+    def _formula(self, event: Any) -> Any:
+        """Deep parts have become gates, so this recursion is shallow."""
+        if event.is_Symbol:
+            return element("basic-event", name=self.names(event))
+        if isinstance(event, Gate):
+            return element("house-event" if event in self.houses else "gate", name=self.names(event))
+        if isinstance(event, BooleanAtom):
+            return element("constant", value="true" if event else "false")
+        if not isinstance(event, Symmetric):
+            return element(_TAGS[type(event)], *map(self._formula, event.args))
+        vote, seen = element("atleast", min=str(event.counts[0])), set()
+        for part in event.args:
+            formula = self._formula(part)
+            if part in seen:
+                # Other tools refuse an input that is listed twice.
+                self.copies.append(element("define-gate", formula, name=self.names.fresh("again")))
+                formula = element("gate", name=self.copies[-1].get("name"))
+            seen.add(part)
+            vote.append(formula)
+        return vote
+
+    def _group(self, group: Any, group_names: Names) -> Any:
+        if group.split != "probability":
+            raise InputError(
+                f'Open-PSA cannot hold split="{group.split}" of the group {group.name}. {_INSTEAD}.'
+            )
+        by_name = {component.name: component for component in self.components}
+        members = [by_name.get(member.name, member) for member in group.members]
+        data = [self.written.probabilities.get(x, group.probability) for x in members if x.name in by_name]
+        datum = next((datum for datum in [*data, group.probability] if datum is not None), None)
+        if datum is None:
+            raise InputError(
+                f"Open-PSA cannot hold the group {group.name} without a probability. Give it one."
+            )
+        lowest = {"beta-factor": len(members), "MGL": 2}.get(group.model, 1)
+        factors = [
+            element("factor", amount_element(factor, group.name), level=str(level))
+            for level, factor in enumerate(group.factors, lowest)
+        ]
+        labels = {f"member-{number}": self.names.label(x) for number, x in enumerate(members, 1)}
+        return element(
+            "define-CCF-group",
+            *_noted({"name": group_names.label(group), **labels}),
+            element("members", *(element("basic-event", name=self.names(member)) for member in members)),
+            element("distribution", failure_element(datum, self.model.sense, group.name)),
+            element("factors", *factors),
+            name=group_names(group),
+            model=group.model,
+        )
