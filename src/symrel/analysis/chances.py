@@ -1,15 +1,12 @@
 """Each component's probability of each state, from a model's data at a time."""
 
-import re
-from collections import Counter
 from collections.abc import Sequence
 from typing import Any
 
 import sympy
 
 from symrel.errors import InputError, listing, suggestion
-from symrel.logic.components import state_count
-from symrel.logic.data import Law, StateLaw, checked_distribution
+from symrel.logic.data import Law, StateLaw, checked_distribution, default_symbols
 from symrel.logic.model import Model, checked_time
 from symrel.numbers import exact_probability
 
@@ -57,27 +54,3 @@ def _row(component: Any, datum: Any, time: Any, sense: str) -> Chances:
         datum.working(time), f"At time {time}, the probability that {component} works"
     )
     return (working, 1 - working) if sense == "failure" else (1 - working, working)
-
-
-def default_symbols(components: Sequence[Any]) -> dict[Any, Any]:
-    """p1 for x1 and p_pump for pump; with more states, p1_0, p1_1, and so on."""
-
-    def names(stem: str, component: Any) -> list[str]:
-        states = state_count(component)
-        return [stem] if states == 2 else [f"{stem}_{state}" for state in range(states)]
-
-    chosen = {
-        component: names(
-            f"p{component.name[1:]}" if re.fullmatch("[xX][0-9]+", component.name) else f"p_{component.name}",
-            component,
-        )
-        for component in components
-    }
-    uses = Counter(name for listed in chosen.values() for name in listed)
-    for component, listed in chosen.items():
-        if any(uses[name] > 1 for name in listed):
-            chosen[component] = names(f"p_({component.name})", component)
-    return {
-        component: sympy.Symbol(listed[0]) if len(listed) == 1 else tuple(map(sympy.Symbol, listed))
-        for component, listed in chosen.items()
-    }

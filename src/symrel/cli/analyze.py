@@ -89,7 +89,8 @@ def _has_laws(model: Model) -> bool:
 
 def _answers(model: Model, request: Request) -> list[Section]:
     extras = [section for module in _EXTRAS for section in module.report(model, request)]
-    return [probability_report.report(model, request), *extras]
+    is_timeless = request.time is None and model.time is None and _has_laws(model)
+    return extras if extras and is_timeless else [probability_report.report(model, request), *extras]
 
 
 def _both_solutions(model: Model, request: Request) -> list[Section]:

@@ -1,11 +1,13 @@
 """An event given by a decision diagram: how a result too large for a formula is handed to the user."""
 
 from array import array
+from functools import cached_property
 from typing import Any
 
 import sympy
 from sympy.logic.boolalg import Boolean, BooleanAtom
 
+from symrel.budget import check_limit
 from symrel.logic.components import Literal
 from symrel.logic.gates import Gate
 from symrel.logic.kinds import is_event
@@ -19,9 +21,12 @@ class Branching(Gate, Boolean):
     Nodes are numbered as in the engine's diagrams: false, true, then the layers from the last up.
     """
 
-    @property
+    @cached_property
     def definition(self) -> Boolean:
         root, radices, layers = self.payload
+        check_limit(
+            "terms", root, f"Written out, {self.name} has {{}} gates", "Every analysis takes it as it is."
+        )
         nodes: list[Any] = [sympy.false, sympy.true]
         for operand, radix, layer in reversed(list(zip(self.operands, radices, layers, strict=True))):
             targets = array("i", layer)

@@ -8,7 +8,7 @@ from sympy.logic.boolalg import Boolean, BooleanAtom
 
 from symrel.errors import InputTypeError
 from symrel.logic.kinds import as_structure, is_event
-from symrel.logic.opaque import Opaque, check_unfolded, rebuilt, transform
+from symrel.logic.opaque import Opaque, check_unfolded, children, rebuilt, transform
 
 
 class Gate(Opaque):
@@ -66,7 +66,13 @@ def unfold(expression: Any) -> Any:
     ~(a | b)
     """
     expression = as_structure(expression, "The expression")
-    check_unfolded(expression, "Unfolded, the expression", "Every analysis takes the gates as they are.")
+
+    def inside(part: Any) -> tuple[Any, ...]:
+        return (part.definition,) if isinstance(part, Gate) else children(part)
+
+    check_unfolded(
+        expression, "Unfolded, the expression", "Every analysis takes the gates as they are.", inside
+    )
     return transform(
-        [expression], lambda part, parts: parts[0] if isinstance(part, Gate) else rebuilt(part, parts)
+        [expression], lambda part, parts: parts[0] if isinstance(part, Gate) else rebuilt(part, parts), inside
     )[0]

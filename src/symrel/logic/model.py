@@ -98,27 +98,35 @@ class Model:
         data, self._unused_names = match_data(
             (symbol for symbol in mentioned if symbol not in definitions), probabilities
         )
+        groups, given, effective = tuple(common_causes), dict(data), outputs
+        if definitions:
+            from symrel.logic.loops import close_loops
+
+            effective = close_loops(effective, definitions, loops, sense)
+        if groups:
+            from symrel.logic.common_cause import spell_out
+
+            effective, data = spell_out(groups, effective, data, sense)
+            if unused := set(self._unused_names):
+                # The events that spell a group out can be given data of their own.
+                rest = {
+                    key: value for key, value in probabilities.items() if getattr(key, "name", key) in unused
+                }
+                own, self._unused_names = match_data(components_of(*effective.values()), rest)
+                given, data = given | own, data | own
         self._written = Written(
             outputs=MappingProxyType(outputs),
-            probabilities=MappingProxyType(dict(data)),
+            probabilities=MappingProxyType(given),
             sense=sense,
             top=top,
             name=name,
             time=None if time is None else checked_time(time),
             equations=MappingProxyType(definitions),
             loops=loops,
-            common_causes=tuple(common_causes),
+            common_causes=groups,
             notices=tuple(notices),
         )
-        if definitions:
-            from symrel.logic.loops import close_loops
-
-            outputs = close_loops(outputs, definitions, loops, sense)
-        if self._written.common_causes:
-            from symrel.logic.common_cause import spell_out
-
-            outputs, data = spell_out(self._written.common_causes, outputs, data, sense)
-        self._outputs, self._probabilities = MappingProxyType(outputs), MappingProxyType(data)
+        self._outputs, self._probabilities = MappingProxyType(effective), MappingProxyType(data)
 
     @property
     def outputs(self) -> Mapping[str, Any]:

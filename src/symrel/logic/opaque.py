@@ -136,12 +136,16 @@ def postorder(roots: Iterable[Any], parts_of: Callable[[Any], Iterable[Any]] = c
                 yield finished
 
 
-def transform(roots: Iterable[Any], change: Callable[[Any, tuple[Any, ...]], Any]) -> list[Any]:
+def transform(
+    roots: Iterable[Any],
+    change: Callable[[Any, tuple[Any, ...]], Any],
+    parts_of: Callable[[Any], Iterable[Any]] = children,
+) -> list[Any]:
     """Rebuild expressions bottom-up: ``change`` gets each part and its already changed children."""
     roots = list(roots)
     done: dict[int, Any] = {}
-    for part in postorder(roots):
-        done[id(part)] = change(part, tuple(done[id(child)] for child in children(part)))
+    for part in postorder(roots, parts_of):
+        done[id(part)] = change(part, tuple(done[id(child)] for child in parts_of(part)))
     return [done[id(root)] for root in roots]
 
 
@@ -190,8 +194,10 @@ def unfolded_shape(expression: Any, parts_of: Callable[[Any], Iterable[Any]] = c
     return shapes[id(expression)]
 
 
-def check_unfolded(expression: Any, what: str, advice: str = "") -> None:
-    size, depth = unfolded_shape(expression)
+def check_unfolded(
+    expression: Any, what: str, advice: str = "", parts_of: Callable[[Any], Iterable[Any]] = children
+) -> None:
+    size, depth = unfolded_shape(expression, parts_of)
     check_limit("expression_size", size, f"{what} has {{}} parts", advice)
     check_limit("expression_depth", depth, f"{what} is nested {{}} deep", advice)
 

@@ -44,7 +44,7 @@ def arrange(
             below[upper].append(lower)
     rows = _untangled(rows, above, below, keep_last)
 
-    x = {node: 0.0 for node in above}
+    x = dict.fromkeys(above, 0.0)
     for sweep in range(3 * _SWEEPS):
         for row in rows[:: -1 if sweep % 2 else 1]:
             near = [above[node] + below[node] if sweep else above[node] for node in row]
