@@ -1,17 +1,21 @@
 """The system that a command works on: a file, a bundled example or a formula, with its data."""
 
+import csv
 import os
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Collection
+from dataclasses import dataclass, fields
 from functools import wraps
 from typing import Any
 
 import click
 
-from symrel.errors import FileError, InputError, suggestion
+from symrel.errors import FileError, InputError, listing, suggestion
 from symrel.examples.catalogue import EXAMPLES, example
-from symrel.formats.files import load
+from symrel.formats.component_data import load_data
+from symrel.formats.files import EXTENSIONS, format_by_extension, load, refuse_network_options, wrong_kind
 from symrel.logic.model import Model, as_model
+from symrel.logic.networks import FAILING, Connected
 from symrel.logic.parser import parse
 
 _FILE_NAME = re.compile(r'[^"]*(\.[A-Za-z][A-Za-z0-9]*|\\.*)|[^"()<>=]*/.*')
@@ -27,56 +31,150 @@ _OPTIONS = [
         help="The probability that a component is true, or without a name that of all others. "
         "For a multi-state component, list them by state: X=0.1,0.2,0.7.",
     ),
+    click.option("--data", metavar="FILE", help="A CSV or xlsx table of component data. -p overrides it."),
     click.option("--top", metavar="NAME", help="The top gate or output to use, where a file has several."),
-    click.option("--fault-tree", is_flag=True, help="Read a formula as a fault tree: true means failed."),
+    click.option(
+        "--fault-tree", is_flag=True, help="Read a formula or a table as a fault tree: true means failed."
+    ),
     click.option(
         "--loops",
         type=click.Choice(["least", "greatest"]),
         help="The solution that the model's logical loops obey.",
     ),
+    click.option(
+        "--terminals",
+        multiple=True,
+        metavar="A,B,...",
+        help="The nodes that a network must join, the source first. By default, all.",
+    ),
+    click.option("--failing", type=click.Choice(FAILING), help="The parts of a network that can fail."),
+    click.option(
+        "--with", "more", multiple=True, metavar="FILE", help="A further file of a split Open-PSA model."
+    ),
+    click.option("--sheet", metavar="NAME", help="The sheet of an xlsx workbook."),
+    click.option(
+        "--encoding", metavar="NAME", help="The code page of files that are not in Unicode, as cp1250."
+    ),
+    click.option(
+        "--from",
+        "input_format",
+        type=click.Choice(list(EXTENSIONS)),
+        metavar="FORMAT",
+        help=f"The file's format, if its extension does not say: {', '.join(EXTENSIONS)}.",
+    ),
 ]
 
 
-def takes_system(command: Callable[..., Any]) -> Callable[..., Any]:
-    """Give a command the argument and options that name a system, and pass it the ``Model`` first."""
+@dataclass(frozen=True)
+class Source:
+    """The argument and the options that name a system."""
+
+    source: str
+    probabilities: tuple[str, ...]
+    data: str | None
+    top: str | None
+    fault_tree: bool
+    loops: str | None
+    terminals: tuple[str, ...]
+    failing: str | None
+    more: tuple[str, ...]
+    sheet: str | None
+    encoding: str | None
+    input_format: str | None
+
+    def read(self) -> Any:
+        """A model with its data, or whatever else a model file holds."""
+        is_file = (
+            os.path.isfile(self.source) or _FILE_NAME.fullmatch(self.source) or self.input_format or self.more
+        )
+        thing = self._file() if is_file else self._example_or_formula()
+        if not isinstance(thing, Model):
+            if self.probabilities or self.data or self.fault_tree:
+                raise wrong_kind(thing, self.source)
+            return thing
+        model = as_model(thing, loops=self.loops)
+        return _with_data(model, self._table_of_data(model), self.probabilities)
+
+    def model(self) -> Model:
+        model = self.read()
+        if not isinstance(model, Model):
+            raise wrong_kind(model, self.source)
+        return model.replace(name=os.path.basename(self.source)) if model.name is None else model
+
+    def _file(self) -> Any:
+        terminals = [
+            name.strip() for row in csv.reader(self.terminals, skipinitialspace=True) for name in row
+        ]
+        thing = load(
+            [self.source, *self.more],
+            self.top,
+            loops=self.loops,
+            terminals=terminals if self.terminals else None,
+            failing=self.failing,
+            sheet=None if self._sheet_is_for_data else self.sheet,
+            encoding=self.encoding,
+            format=self.input_format,
+        )
+        if self.fault_tree and isinstance(thing, Model) and thing.sense != "failure":
+            # These formats hold a bare function, and do not say what true means.
+            is_bare = (self.input_format or format_by_extension(self.source)) in ("pla", "csv", "tsv", "xlsx")
+            if not is_bare or any(isinstance(output, Connected) for output in thing.outputs.values()):
+                raise self._not_a_fault_tree()
+            return thing.replace(sense="failure")
+        return thing
+
+    def _example_or_formula(self) -> Model:
+        source = self.source
+        refuse_network_options(source, self.terminals or None, self.failing)
+        if self.sheet is not None and not self._sheet_is_for_data:
+            raise InputError(f"Only an xlsx workbook has sheets, and {source} is not one.")
+        if source in EXAMPLES:
+            model = example(source).replace(top=self.top)
+            if self.fault_tree and model.sense != "failure":
+                raise self._not_a_fault_tree()
+            return model
+        if re.fullmatch(r"[\w-]+", source):
+            raise FileError(
+                f"{source} is no file and no bundled example.{suggestion(source, EXAMPLES)} "
+                f"The examples are {', '.join(EXAMPLES)}. For a formula of one component, write '({source})'."
+            )
+        return Model(
+            parse(source), sense="failure" if self.fault_tree else "success", name=source, top=self.top
+        )
+
+    def _not_a_fault_tree(self) -> InputError:
+        return InputError(f"--fault-tree is for formulas and tables, and {self.source} is a success model.")
+
+    @property
+    def _sheet_is_for_data(self) -> bool:
+        return self.data is not None and (self.input_format or format_by_extension(self.source)) != "xlsx"
+
+    def _table_of_data(self, model: Model) -> dict[str, Any]:
+        if self.data is None:
+            return {}
+        sheet = self.sheet if self._sheet_is_for_data else None
+        return load_data(self.data, sense=model.sense, sheet=sheet, encoding=self.encoding)
+
+
+def takes_source(command: Callable[..., Any]) -> Callable[..., Any]:
+    """Give a command the argument and options that name a system, and pass it their ``Source`` first."""
 
     @wraps(command)
-    def with_model(
-        source: str,
-        probabilities: tuple[str, ...],
-        top: str | None,
-        fault_tree: bool,
-        loops: str | None,
-        **options: Any,
-    ) -> Any:
-        return command(
-            _with_data(as_model(_read(source, top, fault_tree), loops=loops), probabilities), **options
-        )
+    def with_source(**options: Any) -> Any:
+        source = Source(**{field.name: options.pop(field.name) for field in fields(Source)})
+        return command(source, **options)
 
     for option in reversed(_OPTIONS):
-        with_model = option(with_model)
-    return with_model
+        with_source = option(with_source)
+    return with_source
 
 
-def _read(source: str, top: str | None, fault_tree: bool) -> Model:
-    if os.path.isfile(source) or _FILE_NAME.fullmatch(source):
-        model = load(source, top)
-        model = model.replace(name=os.path.basename(source)) if model.name is None else model
-    elif source in EXAMPLES:
-        model = example(source).replace(top=top)
-    elif re.fullmatch(r"[\w-]+", source):
-        raise FileError(
-            f"{source} is no file and no bundled example.{suggestion(source, EXAMPLES)} "
-            f"The examples are {', '.join(EXAMPLES)}. For a formula of one component, write '({source})'."
-        )
-    else:
-        return Model(parse(source), sense="failure" if fault_tree else "success", name=source, top=top)
-    if fault_tree and model.sense != "failure":
-        raise InputError(f"--fault-tree is for formulas, and {source} is a success model.")
-    return model
+def takes_system(command: Callable[..., Any]) -> Callable[..., Any]:
+    """Like ``takes_source``, passing the ``Model``."""
+    return takes_source(wraps(command)(lambda source, **options: command(source.model(), **options)))
 
 
-def _with_data(model: Model, settings: tuple[str, ...]) -> Model:
+def _with_data(model: Model, table: dict[str, Any], settings: tuple[str, ...]) -> Model:
     given: dict[str, Any] = {}
     for setting in settings:
         name, _, text = (part.strip() for part in setting.rpartition("="))
@@ -87,8 +185,14 @@ def _with_data(model: Model, settings: tuple[str, ...]) -> Model:
     if shared is not None:
         model = as_model(model, shared)
     known = {component.name for component in (*model.components, *model.probabilities)}
+    given = table | given
     model = as_model(model, given or None)
-    for name in model._unused_names:
-        if name in given:
-            click.echo(f"Note: the system has no component {name}.{suggestion(name, known)}", err=True)
+    _note_unknown([name for name in model._unused_names if name in given], known)
     return model
+
+
+def _note_unknown(names: list[str], known: Collection[str]) -> None:
+    if names:
+        click.echo(
+            f"Note: the system has no component {listing(names)}.{suggestion(names[0], known)}", err=True
+        )

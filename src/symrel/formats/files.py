@@ -143,8 +143,10 @@ def _read(
         model = _module("pla").read_pla(decode(content, source), source)
     elif kind in ("csv", "tsv", "xlsx"):
         model = _module("tables").read_table(content, source, sheet, **network)
+    elif kind == "edgelist":
+        model = _module("edge_lists").read_edge_list(decode(content, source), source, **network)
     else:
-        model = _module("graphs").read_graph(kind, content, source, **network)
+        model = getattr(_module("graphs"), f"read_{kind}")(content, source, **network)
     with located(source):
         return model if top is None else model.replace(top=top)
 
@@ -155,7 +157,7 @@ def refuse_network_options(source: str, terminals: object, failing: object) -> N
         raise InputError(f"The option {option} is for graph files, and {source} is not one.")
 
 
-def _by_extension(file: FilePath) -> str | None:
+def format_by_extension(file: FilePath) -> str | None:
     suffix = Path(file).suffix.lower()
     return next((kind for kind, suffixes in EXTENSIONS.items() if suffix in suffixes), None)
 
@@ -168,7 +170,7 @@ def format_of(content: bytes, source: str, chosen: str | None = None) -> str:
         return "xlsx"
     if content.startswith(b"\xd0\xcf\x11\xe0"):
         raise FileError(f"{source} is an old or a password-protected workbook. Save it as plain xlsx or CSV.")
-    kind = _by_extension(source)
+    kind = format_by_extension(source)
     if kind not in (None, "mef"):
         return kind
     start = glimpse(content)
@@ -223,7 +225,7 @@ def save(model: Any, path: FilePath, *, format: str | None = None) -> None:
 
 
 def writable_format(file: FilePath, chosen: str | None) -> str:
-    kind = _by_extension(file) if chosen is None else chosen
+    kind = format_by_extension(file) if chosen is None else chosen
     if chosen is not None:
         check_choice("format", chosen, WRITABLE)
     if kind not in WRITABLE:

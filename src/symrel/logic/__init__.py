@@ -1,5 +1,6 @@
 """What users write: components, gates, tables, formulas and models."""
 
+from symrel.logic.attributes import network_model
 from symrel.logic.components import Component, components
 from symrel.logic.gates import Gate, unfold
 from symrel.logic.model import Model
@@ -34,6 +35,7 @@ __all__ = [
     "levels",
     "mod_product",
     "mod_sum",
+    "network_model",
     "parallel",
     "parse",
     "series",

@@ -1,0 +1,227 @@
+"""Truth tables in CSV files and xlsx workbooks: a column for each component, and then the system's state."""
+
+import re
+from collections.abc import Iterator, Sequence
+from itertools import product
+from math import prod
+from typing import Any
+
+import numpy as np
+import sympy
+
+from symrel.analysis.tabulation import truth_table
+from symrel.errors import FileError, InputError
+from symrel.formats.component_data import data_header
+from symrel.formats.covers import (
+    FAULT_TREE_REMARK,
+    UNSPECIFIED,
+    Cube,
+    blank_table,
+    check_only_structure,
+    region,
+    table_function,
+)
+from symrel.formats.edge_lists import END_HEADINGS, edge_header, read_edges
+from symrel.formats.files import refuse_network_options
+from symrel.formats.sheets import Row, Sheet, csv_bytes, read_sheet, xlsx_bytes
+from symrel.formats.text import clean_name, located
+from symrel.logic.attributes import plain
+from symrel.logic.components import Component, state_count
+from symrel.logic.model import Model
+from symrel.logic.opaque import components_of
+
+_ANY = ("-", "–", "—", "−", "*", "x")
+_WORDS = {"false": 0, "true": 1}
+_STATE = re.compile("([0-9]{1,9})(?:[.,]0*)?")
+_COUNTED = re.compile(r"(.+?)\s*:\s*([0-9]{1,9})")
+# A column with such a heading and no entries stands between the inputs and several outputs.
+_DIVIDERS = ("", "|", "->", "→", "=>", "=")
+_ROW_NUMBERS = ("", "#", "no", "nr", "row", "index", "№")
+
+
+def read_table(content: bytes, source: str, sheet: str | None, terminals: Any, failing: str | None) -> Model:
+    """The truth table or the list of edges that a grid holds."""
+    grid = read_sheet(content, source, sheet, lambda one: bool(edge_header(one) or _first_states(one)))
+    if edge_header(grid):
+        return read_edges(grid, terminals, failing)
+    first = _first_states(grid)
+    if first is None and data_header(grid):
+        raise FileError(
+            f"{source} holds component data, not a system. Give it beside a system, with --data on the "
+            "command line or symrel.load_data in Python."
+        )
+    if first is None or grid.rows[0] is first:
+        raise FileError(
+            f"{source} holds no truth table, which has a header of names above rows of states 0, 1, ... or -, "
+            "and no list of edges, which has the headings source and target."
+        )
+    refuse_network_options(source, terminals, failing)
+    above = [row for row in grid.rows if row.line < first.line]
+    # A faulty first row must not pass for the header, with the true header for a title.
+    while len(above) > 1 and _has_a_state(above[-1]) and len(above[-2].cells) >= len(above[-1].cells):
+        above.pop()
+    return _Reader(grid, above[-1]).model()
+
+
+def _is_entry(cell: str) -> bool:
+    return cell.lower() in (*_ANY, *_WORDS, "?") or bool(_STATE.fullmatch(cell))
+
+
+def _has_a_state(row: Row) -> bool:
+    return any(cell.lower() != "x" and _is_entry(cell) for cell in row.cells)
+
+
+def _first_states(sheet: Sheet) -> Row | None:
+    for row in sheet.rows[:100]:
+        filled = [cell for cell in row.cells if cell not in _DIVIDERS]
+        if len(filled) > 1 and all(map(_is_entry, filled)):
+            return row
+    return None
+
+
+class _Reader:
+    def __init__(self, sheet: Sheet, header: Row) -> None:
+        self.sheet, self.header, self.rows = sheet, header, sheet.body(header)
+
+    def model(self) -> Model:
+        inputs, outputs = self.layout()
+        names = [self.heading(at)[0] for at in inputs + outputs]
+        for listed in (names[: len(inputs)], names[len(inputs) :]):
+            if twice := [name for name in listed if listed.count(name) > 1]:
+                raise self.sheet.error(self.header, f"two columns are named {twice[0]}. Rename one.")
+        entries = [self.entries(at, is_input=True) for at in inputs]
+        columns = [self.component(at, states) for at, states in zip(inputs, entries, strict=True)]
+        cubes = [
+            tuple(None if state is None else (state,) for state in row) for row in zip(*entries, strict=True)
+        ]
+        functions = {self.heading(at)[0]: self.function(at, columns, cubes) for at in outputs}
+        is_tree = any(FAULT_TREE_REMARK in remark for remark in self.sheet.remarks)
+        return Model(functions, sense="failure" if is_tree else "success")
+
+    def layout(self) -> tuple[list[int], list[int]]:
+        """The positions of the input columns and of the output columns."""
+        groups: list[list[int]] = [[]]
+        for at, heading in enumerate(self.header.cells):
+            if heading in _DIVIDERS and all(row.at(at) in _DIVIDERS for row in self.rows):
+                groups.append([])
+            elif groups[-1] or any(groups) or not self.counts_rows(at):
+                if not heading:
+                    raise self.sheet.error(self.header, f"column {at + 1} has no name. Head each with one.")
+                groups[-1].append(at)
+        groups = [group for group in groups if group]
+        if len(groups) == 1:
+            groups = [groups[0][:-1], groups[0][-1:]]
+        if len(groups) != 2 or not groups[0]:
+            raise self.sheet.error(
+                self.header,
+                "a truth table has its inputs and then its output. Put one empty column before several.",
+            )
+        return groups[0], groups[1]
+
+    def counts_rows(self, at: int) -> bool:
+        cells = [row.at(at) for row in self.rows]
+        runs = ([str(number) for number in range(start, start + len(cells))] for start in (0, 1))
+        return plain(self.header.cells[at]) in _ROW_NUMBERS and cells in runs
+
+    def heading(self, at: int) -> tuple[str, int | None]:
+        """A column's name, and its number of states if it is written as in X:3."""
+        match = _COUNTED.fullmatch(self.header.cells[at])
+        return (match[1], int(match[2])) if match else (self.header.cells[at], None)
+
+    def entries(self, at: int, *, is_input: bool) -> list[int | None]:
+        name, count = self.heading(at)
+        meanings: dict[str, int | None] = {}
+        for row in self.rows:
+            if (cell := row.at(at)) in meanings:
+                continue
+            word = cell.lower()
+            if word in _ANY or (not is_input and word in ("", "?")):
+                meanings[cell] = None
+                continue
+            if word == "?":
+                advice = "Write - if the row holds for each of its states, or leave the row out."
+                raise self.sheet.error(row, f"the state of {name} is unknown. {advice}")
+            state = int(match[1]) if (match := _STATE.fullmatch(cell)) else _WORDS.get(word)
+            if state is None:
+                found = repr(cell) if cell else "empty"
+                raise self.sheet.error(row, f"{name} must be a state 0, 1, ... or - for any, not {found}.")
+            if count is not None and state >= count:
+                raise self.sheet.error(row, f"{name} has {count} states, so it has no state {state}.")
+            meanings[cell] = state
+        return [meanings[row.at(at)] for row in self.rows]
+
+    def component(self, at: int, states: Sequence[int | None]) -> Any:
+        name, count = self.heading(at)
+        count = max(2, 1 + max(state or 0 for state in states)) if count is None else count
+        with located(self.sheet.source, self.sheet.place(self.header)):
+            return sympy.Symbol(name) if count == 2 else Component(name, count)
+
+    def function(self, at: int, columns: Sequence[Any], cubes: Sequence[Cube]) -> Any:
+        table = blank_table(columns, f"The table in {self.sheet.source}")
+        values = self.entries(at, is_input=False)
+        for row, cube, value in zip(self.rows, cubes, values, strict=True):
+            if value is None:
+                continue
+            index = region(table, cube)
+            before = table[index]
+            if np.any((before != UNSPECIFIED) & (before != value)):
+                other, earlier = next(
+                    (other, earlier)
+                    for other, theirs, earlier in zip(self.rows, cubes, values, strict=True)
+                    if earlier not in (None, value)
+                    and all(a is None or b is None or a == b for a, b in zip(cube, theirs, strict=True))
+                )
+                raise self.sheet.error(
+                    row,
+                    f"{self.heading(at)[0]} is {value} here, but {earlier} for the same states on "
+                    f"{self.sheet.place(other)}. Correct one of the two rows.",
+                )
+            table[index] = value
+        return table_function(table, columns)
+
+
+def _heading(name: str, states: int) -> str:
+    """A name, with its number of states wherever the bare name would be taken for something else."""
+    if name != clean_name(name) or not name.isprintable() or re.match("#[ #]", name):
+        raise InputError(f"a table's heading cannot hold the name {name!r}. Rename it, or save a .toml file.")
+    is_special = name in _DIVIDERS or plain(name) in (
+        *_ROW_NUMBERS,
+        *(end for pair in END_HEADINGS for end in pair),
+    )
+    return f"{name}:{states}" if is_special or _is_entry(name) or _COUNTED.fullmatch(name) else name
+
+
+def _grid(model: Model) -> tuple[Iterator[Sequence[Any]], int, int]:
+    """The rows of a model's table, with their number and their length."""
+    check_only_structure(model, "A truth table")
+    columns = components_of(*model.outputs.values())
+    if not columns:
+        raise InputError("a truth table needs a component, but the system is a constant.")
+    tables = [truth_table(output, columns) for output in model.outputs.values()]
+    divider = [""] * (len(tables) > 1)
+    states = [max(2, 1 + max(value or 0 for value in table)) for table in tables]
+    header = [
+        *(_heading(column.name, state_count(column)) for column in columns),
+        *divider,
+        *map(_heading, model.outputs, states),
+    ]
+
+    def rows() -> Iterator[Sequence[Any]]:
+        yield from [[FAULT_TREE_REMARK]] * (model.sense == "failure")
+        yield header
+        for vector, *values in zip(product(*(range(state_count(x)) for x in columns)), *tables, strict=True):
+            yield [*vector, *divider, *("-" if value is None else value for value in values)]
+
+    return rows(), prod(map(state_count, columns)) + 2, len(header)
+
+
+def write_csv(model: Model) -> bytes:
+    return csv_bytes(_grid(model)[0], ",")
+
+
+def write_tsv(model: Model) -> bytes:
+    return csv_bytes(_grid(model)[0], "\t")
+
+
+def write_xlsx(model: Model) -> bytes:
+    return xlsx_bytes(*_grid(model))
