@@ -52,7 +52,7 @@ def load_data(
 
     One column is headed ``component`` or ``name``. Each row fills either ``probability``, that of being
     true; or ``reliability`` or ``unreliability``; or ``p0``, ``p1``, ... by state; or ``rate`` or ``mttf``,
-    with ``repair rate`` or ``mttr`` if it is repaired; or a Weibull ``shape`` and ``scale``. Every digit is kept.
+    with ``repair rate`` or ``mttr`` if it is repaired; or a Weibull ``shape`` and ``scale``.
 
     Parameters
     ----------
@@ -137,7 +137,8 @@ def _assumed_header(sheet: Sheet) -> Row:
     hint = next(filter(None, (suggestion(heading, SPELLINGS) for heading in headings)), "")
     raise FileError(
         f"{sheet.source} has no header that says what its numbers are. Head one column 'component', and "
-        f"another 'probability', 'reliability', 'unreliability', 'rate' or 'mttf', or 'p0', 'p1', ... by state.{hint}"
+        "another 'probability', 'reliability', 'unreliability', 'rate' or 'mttf', "
+        f"or 'p0', 'p1', ... by state.{hint}"
     )
 
 

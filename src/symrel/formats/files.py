@@ -47,10 +47,10 @@ _SIGNS = {
     "toml": r"^(format|version|symrel)\w*\s*=",
 }
 _OTHER_KINDS = {
-    "StartupSystem": "a start-up plant. Use `symrel solve`, or in Python the `availability` of what load gives",
+    "StartupSystem": "a start-up plant. Use `symrel solve`, or in Python its method `availability`",
     "Model": "a system's structure. Use `symrel analyze`, or in Python symrel.reliability",
 }
-_DEGRADATION = "a degradation model. Use `symrel degrade`, or in Python the methods of what load gives"
+_DEGRADATION = "a degradation model. Use `symrel degrade`, or in Python symrel.degrade"
 
 FilePath = str | PathLike[str]
 
@@ -129,12 +129,7 @@ def _read(
 ) -> Any:
     content, source = sources[0]
     if kind == "mef":
-        module = _module("mef")
-        return (
-            module.read_mef(sources, top)
-            if hasattr(module, "__path__")
-            else module.read_mef(content, source, top)
-        )
+        return _module("mef").read_mef(sources, top)
     if kind == "toml":
         return _module("toml").read_toml(content, source, top)
     if kind == "galileo":

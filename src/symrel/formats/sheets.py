@@ -66,13 +66,14 @@ class Sheet:
         return self.separator == ";" or any(re.fullmatch("0,[0-9]+", cell) for cell in cells)
 
     def number(self, cell: str, *, may_be_large: bool) -> str:
-        """A number as typed in any country, in the plain form. ``may_be_large``: 1,000 might be a thousand."""
+        """A number as typed in any country, in plain form. If it may be large, 1,000 is ambiguous."""
         text = re.sub(r"(?<=[0-9])[\s'’](?=[0-9]{3}(?![0-9]))", "", cell.replace("−", "-"))
         unclear = re.fullmatch("([1-9][0-9]{0,2})([.,])([0-9]{3})", text)
         if may_be_large and unclear and (unclear[2] == "," or self._may_group_by_point):
             whole, mark, rest = unclear.groups()
             raise InputError(
-                f"{cell} may be {whole}{rest} or a little over {whole}. Write {whole}{rest} or {whole}{mark}{rest}0."
+                f"{cell} may be {whole}{rest} or a little over {whole}. "
+                f"Write {whole}{rest} or {whole}{mark}{rest}0."
             )
         for group, point in (",.", ".,"):
             grouped = rf"[1-9][0-9]{{0,2}}(\{group}[0-9]{{3}})+(\{point}[0-9]*|\{group}[0-9]{{3}})"

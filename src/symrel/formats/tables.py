@@ -52,7 +52,7 @@ def read_table(content: bytes, source: str, sheet: str | None, terminals: Any, f
         )
     if first is None or grid.rows[0] is first:
         raise FileError(
-            f"{source} holds no truth table, which has a header of names above rows of states 0, 1, ... or -, "
+            f"{source} holds no truth table, which has a header of names above rows of states, "
             "and no list of edges, which has the headings source and target."
         )
     refuse_network_options(source, terminals, failing)

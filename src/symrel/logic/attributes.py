@@ -60,7 +60,7 @@ def datum_from(values: Mapping[str, Any], name: object, sense: str | None) -> An
         case ["weibull scale", "weibull shape"]:
             return weibull(shape=given["weibull shape"], scale=given["weibull scale"])
     raise InputError(
-        f"{name} has {listing(values)}, but needs just one of these: a probability; a failure rate or an mttf, "
+        f"{name} has {listing(values)}, but needs one of these: a probability; a failure rate or an mttf, "
         "with a repair rate or an mttr if it is repaired; or a Weibull shape and scale."
     )
 
