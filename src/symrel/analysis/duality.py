@@ -1,0 +1,119 @@
+"""A system's dual, and its independent modules."""
+
+from typing import Any
+
+import sympy
+from sympy.functions.elementary.piecewise import ExprCondPair
+
+from symrel.analysis.anatomy import anatomy_of
+from symrel.analysis.questions import level_event
+from symrel.engine.flat import highest_state
+from symrel.engine.modules import slots_of
+from symrel.logic.branching import Branching
+from symrel.logic.components import Literal, literal, state_count
+from symrel.logic.counting import Symmetric, symmetric_gate
+from symrel.logic.gates import Gate
+from symrel.logic.kinds import is_event
+from symrel.logic.model import structure_of
+from symrel.logic.multivalued import Levels, as_number, state_at_least
+from symrel.logic.names import natural_key
+from symrel.logic.opaque import Opaque, children, postorder, rebuilt, transform
+
+
+def dual(phi: Any, *, loops: str | None = None) -> Any:
+    """The structure function with the order of all states turned round, the system's and the components'.
+
+    For an event it is ¬φ(¬x): series and parallel change places, cut sets become path sets, and a success
+    model becomes its fault tree. A gate keeps its shape, and its name gains or loses the ending ``_dual``.
+
+    >>> a, b, c = sr.components("a b c")
+    >>> sr.dual(a & (b | c))
+    a | (b & c)
+    >>> sr.dual(sr.at_least(2, sr.components("x1:5")))
+    at_least(3, [x1, x2, x3, x4])
+    """
+    phi = structure_of(phi, loops)
+    if is_event(phi):
+        return _dual_event(phi)
+    highest = highest_state(phi)
+    if _is_series_parallel(phi, highest):
+        return transform([phi], _swapped)[0]
+    return Levels(*(_dual_event(state_at_least(phi, level)) for level in range(highest, 0, -1)))
+
+
+def _is_series_parallel(phi: Any, highest: int) -> bool:
+    return all(
+        isinstance(part, sympy.Min | sympy.Max) or (part.is_Symbol and state_count(part) == highest + 1)
+        for part in postorder([phi])
+    )
+
+
+def _swapped(part: Any, parts: tuple[Any, ...]) -> Any:
+    return (
+        (sympy.Min if isinstance(part, sympy.Max) else sympy.Max)(*parts, evaluate=False) if parts else part
+    )
+
+
+def _keeps_shape(part: Any) -> bool:
+    is_plain_gate = isinstance(part, Gate) and not isinstance(part, Branching) and len(part.operands) == 1
+    return (is_plain_gate and part.definition is part.operands[0]) or isinstance(
+        part, sympy.And | sympy.Or | sympy.Not | Symmetric
+    )
+
+
+def _dual_event(event: Any) -> Any:
+    duals: dict[int, Any] = {}
+    for part in postorder([event], lambda part: children(part) if _keeps_shape(part) else ()):
+        if not _keeps_shape(part):
+            duals[id(part)] = part if part.is_Symbol else ~transform([part], _reflected)[0]
+            continue
+        inputs = [duals[id(child)] for child in children(part)]
+        if isinstance(part, Gate):
+            name = part.name.removesuffix("_dual") if part.name.endswith("_dual") else f"{part.name}_dual"
+            duals[id(part)] = Gate(name or "dual", inputs[0])
+        elif isinstance(part, Symmetric):
+            counts = tuple(
+                count for count in range(len(inputs) + 1) if len(inputs) - count not in part.counts
+            )
+            duals[id(part)] = symmetric_gate(counts, *inputs)
+        else:
+            duals[id(part)] = {sympy.And: sympy.Or, sympy.Or: sympy.And, sympy.Not: sympy.Not}[part.func](
+                *inputs
+            )
+    return duals[id(event)]
+
+
+def _reflected(part: Any, parts: tuple[Any, ...]) -> Any:
+    """An expression with each component's states turned round."""
+    if part.is_Symbol:
+        return ~part if is_event(part) else state_count(part) - 1 - part
+    if isinstance(part, Literal) and part.variable.is_Symbol:
+        return literal(part.variable, (state_count(part.variable) - 1 - state for state in part.states))
+    # A plain symbol may stand in arithmetic, but its negation may not.
+    if isinstance(part, sympy.Rel | sympy.Min | sympy.Max | sympy.Mod):
+        return part.func(*map(as_number, parts), evaluate=False)
+    if isinstance(part, ExprCondPair):
+        return ExprCondPair(as_number(parts[0]), parts[1])
+    if isinstance(part, sympy.Piecewise):
+        return sympy.Piecewise(*parts, evaluate=False)
+    is_arithmetic = isinstance(part, sympy.Expr) and not isinstance(part, Opaque | Levels)
+    return rebuilt(part, tuple(map(as_number, parts)) if is_arithmetic else parts)
+
+
+def independent_modules(phi: Any, *, level: int = 1, loops: str | None = None) -> tuple[frozenset[Any], ...]:
+    """Sets of components that affect the system through one subsystem alone, smallest first.
+
+    Any two are disjoint or nested. Single components, irrelevant ones and the whole system are left out.
+    These are the modules that the expression shows as written; a table may hide others. A multi-state
+    system is taken as the event φ ≥ level.
+
+    >>> a, b, c, d = sr.components("a b c d")
+    >>> [sorted(module, key=str) for module in sr.independent_modules(a & (b | c & d))]
+    [[c, d], [b, c, d]]
+    """
+    anatomy = anatomy_of(level_event(structure_of(phi, loops), level))
+    members = {slot: frozenset([x]) for slot, x in enumerate(anatomy.system.components)}
+    for slot, module in anatomy.live:
+        members[slot] = frozenset().union(*(members[used] for used in slots_of(module)))
+    proper = {found for found in members.values() if 1 < len(found) < len(members[anatomy.top])}
+    return tuple(sorted(proper, key=lambda found: (len(found), min(map(natural_key, found)))))

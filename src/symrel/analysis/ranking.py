@@ -1,0 +1,66 @@
+"""The result of an importance analysis."""
+
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+import sympy
+from flint import fmpq
+
+from symrel.analysis.display import MOST_ROWS, Shown, left_out, value_cell
+from symrel.errors import suggestion
+from symrel.numbers import exact, to_digits
+
+_COMPARED_DIGITS = 60
+
+
+class Ranking(Shown, Mapping[Any, Any]):
+    """Maps each component, or its name, to its value. The greatest comes first, unless some are formulas.
+
+    ``undefined`` gives the reason for each value that is ``nan``.
+    """
+
+    def __init__(self, title: str, values: Mapping[Any, Any], undefined: Mapping[Any, str]) -> None:
+        self.title, self.undefined = title, dict(undefined)
+        self._values, self._ranks = dict(values), {}
+        if all(value.is_number for value in values.values()):
+            sizes = {component: comparable(value) for component, value in values.items()}
+            order = sorted(values, key=sizes.__getitem__, reverse=True)
+            self._values = {component: values[component] for component in order}
+            firsts: dict[Any, int] = {}
+            self._ranks = {
+                component: firsts.setdefault(sizes[component], place)
+                for place, component in enumerate(order, 1)
+                if component not in undefined
+            }
+        self._by_name = {component.name: component for component in values}
+
+    def __getitem__(self, key: Any) -> Any:
+        name = getattr(key, "name", key)
+        if name not in self._by_name:
+            raise KeyError(f"{key} is not among the ranked components.{suggestion(str(name), self._by_name)}")
+        return self._values[self._by_name[name]]
+
+    def __iter__(self) -> Iterator[Any]:
+        return iter(self._values)
+
+    def __len__(self) -> int:
+        return len(self._values)
+
+    def _display(self) -> tuple[str, list[list[Any]], list[str]]:
+        shown = list(self._values)[:MOST_ROWS]
+        rows = [[self._ranks.get(x, "-"), x.name, value_cell(self._values[x])] for x in shown]
+        table = [row[0 if self._ranks else 1 :] for row in [["rank", "component", "value"], *rows]]
+        reasons = [self.undefined[x] for x in shown if x in self.undefined]
+        return self.title, table, [*left_out(len(self), len(shown)), *reasons]
+
+
+def comparable(value: sympy.Expr) -> tuple[int, Any]:
+    """A sort key for constants, with nan below all others."""
+    if value is sympy.nan or value is sympy.oo:
+        return (1 if value is sympy.oo else -1), 0
+    if value.is_Float:
+        # Without the bits beyond its digits, which would part values that are equal.
+        value = exact(str(value), "A value")
+    elif not value.is_Rational:
+        value = exact(str(to_digits(value, _COMPARED_DIGITS)), "A value")
+    return 0, fmpq(value.p, value.q)
