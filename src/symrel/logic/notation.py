@@ -13,7 +13,7 @@ from symrel.budget import check_limit, current_limits
 from symrel.logic.components import Component, Literal
 from symrel.logic.counting import CountingGate
 from symrel.logic.gates import Gate
-from symrel.logic.kinds import as_structure
+from symrel.logic.kinds import as_structure, is_event
 from symrel.logic.multivalued import Levels
 from symrel.logic.names import is_short_name, latex_name, natural_key, text_name
 from symrel.logic.opaque import Opaque, postorder, unfolded_shape
@@ -31,6 +31,8 @@ def reading_order(parts: Any) -> list[Any]:
     """Factors or terms in the natural order of their names, with constants first and groups last."""
 
     def key(part: Any) -> tuple[Any, ...]:
+        weight, events = _weighted(part) or (0, None)
+        part = part if events is None else sympy.And(*events)
         leaves = [
             leaf for leaf in postorder([part], _arguments) if leaf.is_Symbol or isinstance(leaf, Opaque)
         ]
@@ -41,9 +43,29 @@ def reading_order(parts: Any) -> list[Any]:
             if isinstance(factor, Literal | sympy.Not) and factor.args[0].is_Symbol
         )
         is_group = len(leaves) > 1 and not isinstance(part, sympy.And)
-        return is_group, sorted(map(natural_key, leaves)), signs
+        return weight, is_group, sorted(map(natural_key, leaves)), signs
 
     return sorted(parts, key=key)
+
+
+def _weighted(term: Any) -> tuple[Any, list[Any]] | None:
+    """j and the events, for a term of a multi-valued sum of products: j where they all hold, and else 0.
+
+    Such a term is the minimum of constants and of gates that are named for their event, in square brackets.
+    """
+    weights, events = [], []
+    for factor in term.args if isinstance(term, sympy.Min) else [term]:
+        if isinstance(factor, Gate) and factor.name.startswith("[") and factor.payload is None:
+            weight, rest = factor.definition.as_coeff_Mul() if not is_event(factor) else (0, None)
+            if not (isinstance(rest, Levels) and len(rest.args) == 1 and factor.name == f"[{rest.args[0]}]"):
+                return None
+            weights.append(weight)
+            events.append(rest.args[0])
+        elif factor.is_Integer and factor > 0:
+            weights.append(factor)
+        else:
+            return None
+    return (min(weights), events) if events else None
 
 
 def _in_order(expression: Any) -> list[Any]:
@@ -69,6 +91,8 @@ class _Engineering:
         raise NotImplementedError
 
     def event(self, event: Any) -> str:
+        if weighted := _weighted(event):
+            return f"{weighted[0]}{self.signs['times']}{self.product(weighted[1])}"
         # Inside arithmetic, SymPy's printers write these two as functions, which need no brackets.
         if isinstance(event, sympy.Min | sympy.Max):
             return self.joined(event)
@@ -76,7 +100,7 @@ class _Engineering:
 
     def operand(self, part: Any, *, is_factor: bool) -> str:
         is_tight = part.is_Atom or isinstance(part, Literal | sympy.Not | CountingGate | Levels | sympy.ITE)
-        is_product = isinstance(part, sympy.And | sympy.Mul)
+        is_product = isinstance(part, sympy.And | sympy.Mul) or _weighted(part)
         if isinstance(part, sympy.Not) and isinstance(part.args[0], sympy.Xor):
             is_tight = False
         text = self.event(part)
@@ -93,7 +117,10 @@ class _Engineering:
         return self.joined(expression, expression.args)
 
     def _print_And(self, expression: Any) -> str:
-        factors = reading_order(expression.args)
+        return self.product(expression.args)
+
+    def product(self, events: Any) -> str:
+        factors = reading_order(events)
         sign = self.signs["beside" if self.is_compact else "times"]
         return sign.join(self.operand(factor, is_factor=True) for factor in factors)
 
@@ -196,9 +223,13 @@ def _written(expression: Any, printer: Any) -> str:
     size, depth = unfolded_shape(expression, _arguments)
     check_limit("expression_size", size, "Written out, the expression has {} parts")
     check_limit("expression_depth", depth, "The expression is nested {} deep")
-    parts = list(postorder([expression], _arguments))
+    parts = list(postorder([expression], lambda part: (_weighted(part) or (0, part.args))[1]))
     printer.is_compact = all(
-        (is_short_name(part.name) if isinstance(part, sympy.Symbol | Opaque) else True)
+        (
+            is_short_name(part.name)
+            if isinstance(part, sympy.Symbol | Opaque) and not _weighted(part)
+            else True
+        )
         and not isinstance(part, CountingGate | sympy.ITE)
         for part in parts
     )
@@ -280,7 +311,8 @@ def notation(expression: Any) -> Notation:
     r"""An expression, or a model's structure, as engineers write it.
 
     Products stand side by side, negation is a bar, or is ∨ and exclusive or is ⊕. For multi-valued
-    functions ∨ is the maximum, ∧ is the minimum, and [e] is 1 where the event e holds and 0 elsewhere.
+    functions ∨ is the maximum, ∧ is the minimum, [e] is 1 where the event e holds and 0 elsewhere,
+    and 2·X{1}Y{2} is 2 where both literals hold and 0 elsewhere.
     The result shows as mathematics in a notebook, where a huge one shows as a summary. Its ``text`` and
     ``latex`` are whole, and raise :class:`LimitError` past the limit ``expression_size``.
 

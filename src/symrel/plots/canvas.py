@@ -1,9 +1,9 @@
 """A sheet for diagrams, measured in points from the top left, whose text and lines scale with its axes."""
 
-from collections.abc import Sequence
 from typing import Any
 
 import matplotlib.pyplot as plt
+import numpy as np
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.patches import Circle, FancyBboxPatch, PathPatch, Rectangle
@@ -11,7 +11,7 @@ from matplotlib.path import Path
 from matplotlib.text import Text
 
 from symrel.errors import InputTypeError
-from symrel.plots.style import INK, PAPER
+from symrel.plots.style import FAINT, INK, PAPER
 
 Point = tuple[float, float]
 
@@ -20,10 +20,16 @@ _LARGEST_INCHES = 50
 _LARGEST_ZOOM = 1.4
 
 
-def axes_for(ax: Any, size: tuple[float, float] = (6.0, 3.6)) -> Axes:
-    """The user's axes, or those of a new figure of this size in inches."""
-    if ax is None:
-        return plt.figure(figsize=size, layout="constrained").add_subplot()
+def chart(ax: Any, along: str, up: str, size: tuple[float, float] = (6.0, 3.6)) -> Axes:
+    """The user's axes, or those of a new figure of this size in inches, made ready for curves or bars."""
+    ax = plt.figure(figsize=size, layout="constrained").add_subplot() if ax is None else _checked(ax)
+    ax.set(xlabel=along, ylabel=up, axisbelow=True)
+    ax.spines[["top", "right"]].set_visible(False)
+    ax.grid(color=FAINT, linewidth=0.5)
+    return ax
+
+
+def _checked(ax: Any) -> Axes:
     if not isinstance(ax, Axes):
         raise InputTypeError(f"ax must be one matplotlib Axes, not {type(ax).__name__}.")
     return ax
@@ -55,7 +61,7 @@ class Canvas:
             inch = max(72, max(width, height) / _LARGEST_INCHES)
             ax = plt.figure(figsize=(width / inch, height / inch)).add_axes((0, 0, 1, 1))
         else:
-            room = axes_for(ax).bbox.size * 72 / ax.figure.dpi / _LARGEST_ZOOM
+            room = _checked(ax).bbox.size * 72 / ax.figure.dpi / _LARGEST_ZOOM
             spare = max(0, min(room[0] / width, room[1] / height) - 1) / 2
             left, right = left - spare * width, right + spare * width
             top, bottom = top - spare * height, bottom + spare * height
@@ -64,9 +70,13 @@ class Canvas:
         self.ax = ax
         self._zoom = ax.add_artist(_Zoom())
 
-    def text(self, x: float, y: float, label: str, size: float = 10, **style: Any) -> Text:
+    def text(
+        self, x: float, y: float, label: str, size: float = 10, *, backed: bool = False, **style: Any
+    ) -> Text:
+        if backed:
+            style["bbox"] = {"boxstyle": "round,pad=0.12", "facecolor": PAPER, "linewidth": 0}
         style = {"ha": "center", "va": "center_baseline", "color": INK, "zorder": 6, **style}
-        if "\n" in label or style.get("rotation") or label.startswith("$"):
+        if "\n" in label or style.get("rotation") or label.count("$") > label.count(r"\$"):
             style["va"] = "center"
         text = self.ax.text(
             x, y, label, fontsize=size, usetex=False, parse_math=True, in_layout=False, **style
@@ -84,8 +94,31 @@ class Canvas:
         style = {"facecolor": "none", "linewidth": 1, "zorder": 2, "joinstyle": "round", **style}
         return self.add(PathPatch(path, edgecolor=color, **style))
 
-    def line(self, points: Sequence[Point], color: Any = INK, **style: Any) -> PathPatch:
+    def line(self, points: Any, color: Any = INK, **style: Any) -> PathPatch:
         return self.path(Path(points), color, **{"capstyle": "round", **style})
+
+    def arrow(
+        self, points: Any, box: Point, color: Any, *, centre: Any = None, linewidth: float = 1
+    ) -> PathPatch:
+        """A line with an arrowhead at the edge of a box, whose centre is by default the last point."""
+        steps = np.linspace(0, len(points) - 1, 8 * len(points))
+        dense = np.transpose(
+            [np.interp(steps, range(len(points)), column) for column in np.transpose(points)]
+        )
+        is_outside = (np.abs(dense - (dense[-1] if centre is None else centre)) > np.divide(box, 2) + 1).any(
+            axis=1
+        )
+        dense = dense[: max(np.flatnonzero(is_outside), default=1) + 1]
+        tip, length = dense[-1], 5.5 + 1.5 * linewidth
+        shaft = dense[: max(np.flatnonzero(np.linalg.norm(dense - tip, axis=1) >= length), default=0) + 1]
+        aside = 0.42 * (tip - shaft[-1])[::-1] * (-1, 1)
+        self.path(
+            Path([tip, shaft[-1] + aside, shaft[-1] - aside, tip], closed=True),
+            color,
+            facecolor=color,
+            linewidth=0.3,
+        )
+        return self.line(shaft, color, linewidth=linewidth)
 
     def rectangle(self, x: float, y: float, width: float, height: float, **style: Any) -> Rectangle:
         return self.add(Rectangle((x, y), width, height, **{"linewidth": 0, "zorder": 1, **style}))

@@ -1,20 +1,19 @@
 """Pictures of decision diagrams."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
 from matplotlib.path import Path
 
 from symrel.logic.components import state_count
-from symrel.plots.canvas import Canvas, Point
+from symrel.plots.canvas import Canvas
 from symrel.plots.decisions import decisions
-from symrel.plots.layers import arrange
+from symrel.plots.layers import SAMPLES, arrange, course
 from symrel.plots.picture import Picture
 from symrel.plots.style import INK, MUTED, ORANGE, PAPER, extent, name_label, shade
 
 _NODE = 26
-_SAMPLES = 24
 
 
 def plot_diagram(
@@ -100,7 +99,7 @@ def plot_diagram(
         labels[node] = canvas.text(*centre, text, 11)
     for edge, route in routes.items():
         is_lit = edge in graph.lit
-        courses[edge] = _course(list(zip(route, ys[depth_of[edge[0]] :], strict=False)))
+        courses[edge] = course(list(zip(route, ys[depth_of[edge[0]] :], strict=False)))
         lines[edge] = canvas.path(
             Path(courses[edge]),
             ORANGE if is_lit else plain,
@@ -110,35 +109,19 @@ def plot_diagram(
         )
     taken: list[Any] = []
     for edge in labelled:
-        taken.append(_label_place(edge, courses, taken, tallest / 2 + 8))
-        backing = {"boxstyle": "round,pad=0.12", "facecolor": PAPER, "linewidth": 0}
+        across, down = _label_place(edge, courses, taken, tallest / 2 + 8)
+        taken.append((across, down))
         colour = ORANGE if edge in graph.lit else INK
-        labels[edge] = canvas.text(*taken[-1], graph.edge_label(edge), 8.5, color=colour, bbox=backing)
+        labels[edge] = canvas.text(across, down, graph.edge_label(edge), 8.5, color=colour, backed=True)
     return Picture("decision diagram", canvas.ax, shapes, labels, lines)
-
-
-def _course(points: Sequence[Point]) -> Any:
-    """Points along a smooth curve that falls through the given ones."""
-    knots = np.array(points, dtype=float)
-    steps = np.diff(knots, axis=0)
-    slopes = steps[:, 0] / steps[:, 1]
-    # Where the curve turns back it is upright, so that it keeps to its lane.
-    inner = [min(a, b, key=abs) if a * b > 0 else 0 for a, b in zip(slopes, slopes[1:], strict=False)]
-    tangents = [slopes[0], *inner, slopes[-1]]
-    t = np.linspace(0, 1, _SAMPLES)[:, None]
-    pieces = []
-    for place, (start, step) in enumerate(zip(knots, steps, strict=False)):
-        leaving, arriving = (np.array([slope, 1]) * step[1] for slope in tangents[place : place + 2])
-        pieces.append(start + (3 - 2 * t) * t**2 * step + t * (1 - t) * ((1 - t) * leaving - t * arriving))
-    return np.concatenate(pieces)
 
 
 def _label_place(edge: Any, courses: dict[Any, Any], taken: list[Any], clearance: float) -> Any:
     """The point on the edge's first stretch that is clearest of other labels and edges."""
-    stretch = courses[edge][:_SAMPLES]
+    stretch = courses[edge][:SAMPLES]
     top, bottom = stretch[0, 1], stretch[-1, 1]
     places = stretch[(stretch[:, 1] >= top + clearance) & (stretch[:, 1] <= bottom - clearance)]
-    others = np.concatenate([course for other, course in courses.items() if other != edge])
+    others = np.concatenate([points for other, points in courses.items() if other != edge])
     others = others[(others[:, 1] > top) & (others[:, 1] < bottom)]
 
     def room(obstacles: Any, enough: float) -> Any:

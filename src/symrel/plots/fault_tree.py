@@ -19,8 +19,8 @@ _SYMBOL = 28
 _M, _L, _Q, _Z = Path.MOVETO, Path.LINETO, Path.CURVE3, Path.CLOSEPOLY
 _OR = [(_M, 0, 0), (_Q, 14, 7), (_Q, 14, 28), (_Q, 0, 17), (_Q, -14, 28), (_Q, -14, 7), (_Q, 0, 0)]
 # Each outline hangs from (0, 0).
-_OUTLINES = {
-    "and": [(_M, 0, 0), (_Q, 14, 0.5), (_Q, 14, 14), (_L, 14, 27), (_L, -14, 27), (_L, -14, 14), (_Q, -14, 0.5), (_Q, 0, 0)],
+_OUTLINES: dict[str, list[Any]] = {
+    "and": [(_M, -14, 27), (_L, -14, 14), (_Q, -14, 0), (_Q, 0, 0), (_Q, 14, 0), (_Q, 14, 14), (_L, 14, 27)],
     "or": _OR,
     "xor": _OR,
     "xnor": _OR,
@@ -136,7 +136,7 @@ def _title(part: Part, dual: bool) -> str | None:
 
 
 def _positions(parts: list[Part], widths: dict[Part, float]) -> dict[Part, float]:
-    """Each subtree moves up to its left neighbours until they touch in some row; a gate is over its inputs."""
+    """Each subtree moves left until it touches its neighbours in some row. A gate is over its inputs."""
     contours: dict[Part, list[tuple[float, float]]] = {}
     offsets = {parts[0]: 0.0}
     for part in reversed(parts):

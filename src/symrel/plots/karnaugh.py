@@ -7,15 +7,15 @@ from math import ceil, prod
 from typing import Any
 
 import networkx as nx
-import sympy
 from matplotlib.patches import Rectangle
 
 from symrel.analysis.tabulation import truth_table
 from symrel.budget import check_limit
 from symrel.errors import InputError, listing
+from symrel.forms.derivation import Derivation
+from symrel.forms.reading import terms
 from symrel.logic.components import state_count
 from symrel.logic.data import is_sequence
-from symrel.logic.kinds import as_structure
 from symrel.logic.model import structure_of
 from symrel.logic.notation import reading_order
 from symrel.logic.opaque import components_of
@@ -41,6 +41,7 @@ Vector = tuple[int, ...]
 _BAND = 17  # The depth of one component's heading.
 _GAP = 7  # Between the headings and the cells. Loops that wrap round reach into it.
 _KEY_LINE = 19
+_STEP = 3  # Between loops that lie inside each other.
 
 
 def reflected_order(radices: Sequence[int]) -> list[Vector]:
@@ -88,6 +89,11 @@ class _Grid:
         return {cell for cell, value in zip(self.places().values(), values, strict=True) if value}
 
 
+def check_map_size(components: Sequence[Any]) -> None:
+    advice = "Fix some components with subs, or draw a decision diagram."
+    check_limit("drawing_size", prod(map(state_count, components)), "The map has {} cells", advice)
+
+
 def _grid(phi: Any, columns: Iterable[Any] | None, rows: Iterable[Any] | None) -> _Grid:
     own = components_of(phi)
     top = None if columns is None else listed_components(columns, own, "columns")
@@ -95,8 +101,7 @@ def _grid(phi: Any, columns: Iterable[Any] | None, rows: Iterable[Any] | None) -
     given = listed_components([*(top or ()), *(side or ())], own, "columns with rows")
     rest = tuple(component for component in own if component not in given)
     components = components_of(*given, *rest)
-    advice = "Fix some components with subs, or draw a decision diagram."
-    check_limit("drawing_size", prod(map(state_count, components)), "The map has {} cells", advice)
+    check_map_size(components)
     if top is None and side is None:
         sizes = [state_count(component) for component in rest]
         half = min(range(len(rest), -1, -1), key=lambda k: max(prod(sizes[:k]), prod(sizes[k:])))
@@ -107,15 +112,8 @@ def _grid(phi: Any, columns: Iterable[Any] | None, rows: Iterable[Any] | None) -
 
 
 def _terms(cover: Any) -> list[Any]:
-    if is_sequence(cover) or isinstance(cover, set | frozenset):
-        listed = [as_structure(term, "A term of cover") for term in cover]
-        return list(dict.fromkeys(listed if is_sequence(cover) else reading_order(listed)))
-    form = as_structure(cover, "cover")
-    return (
-        []
-        if form in (sympy.false, 0)
-        else reading_order(form.args if isinstance(form, sympy.Or | sympy.Max) else [form])
-    )
+    listed = list(dict.fromkeys(terms(cover)))
+    return listed if is_sequence(cover) or isinstance(cover, Derivation) else reading_order(listed)
 
 
 def plot_karnaugh(
@@ -138,8 +136,9 @@ def plot_karnaugh(
     phi
         An expression or a model.
     cover
-        A sum of products or an orthogonal form, or a list of terms. Each term is drawn as a numbered loop
-        round the cells in which it holds. A loop may have several pieces, and is open where it wraps round.
+        A sum of products or an orthogonal form, a list of terms or a derivation. Each term is drawn as a
+        numbered loop round the cells in which it holds. A loop may have several pieces, and is open where
+        it wraps round.
     marked
         Cells to hatch: an event, a state of the system, a mapping from components to their states, or a
         list of state vectors.
@@ -167,11 +166,11 @@ def plot_karnaugh(
     grid = _grid(phi, columns, rows)
     places = grid.places()
     values = dict(zip(places, truth_table(phi, grid.components), strict=True))
-    terms = [] if cover is None else _terms(cover)
-    check_limit("drawing_size", len(terms), "The cover has {} terms", "Pass a list of some of its terms.")
-    for term in terms:
+    shown = [] if cover is None else _terms(cover)
+    check_limit("drawing_size", len(shown), "The cover has {} terms", "Pass a list of some of its terms.")
+    for term in shown:
         check_within(term, grid.components, "cover")
-    regions = {term: grid.cells(term) for term in terms}
+    regions = {term: grid.cells(term) for term in shown}
     marks = set() if marked is None else grid.cells(chosen_event(marked, phi, grid.components, "marked"))
 
     sheet = _Sheet(grid, regions, ax)
@@ -187,7 +186,11 @@ class _Sheet:
     def __init__(self, grid: _Grid, regions: dict[Any, set[Cell]], ax: Any) -> None:
         self.grid, self.regions = grid, regions
         self.counts = len(grid.across), len(grid.down)
-        self.size = 30 if max(self.counts) > 9 else 34 if max(self.counts) > 4 else 40
+        self.size: int = 30 if max(self.counts) > 9 else 34 if max(self.counts) > 4 else 40
+        self.depths = _nesting(regions)
+        self.deepest = max(self.depths.values(), default=0)
+        # Many loops through one cell need room between them.
+        self.size = max(self.size, min(22 + 2 * _STEP * self.deepest, 48))
         self.width, self.height = (number * self.size for number in self.counts)
         self.names = {component: name_label(component.name) for component in grid.components}
         self.keys = {term: formula_label(term) for term in regions}
@@ -196,9 +199,9 @@ class _Sheet:
             return max((extent(self.names[component], 11)[0] for component in components), default=0)
 
         self.are_row_names_upright = longest(grid.rows) <= _BAND
-        bottom = self.height + _GAP + (14 if self.are_row_names_upright else longest(grid.rows))
+        bottom: float = self.height + _GAP + (14 if self.are_row_names_upright else longest(grid.rows))
         right = self.width + _GAP + longest(grid.columns)
-        self.key_left = self.width + 22
+        self.key_left = self.width + 22.0
         self.key_width = 52 + max((extent(key, 10)[0] for key in self.keys.values()), default=0)
         self.key_rows = max(8, self.height // _KEY_LINE)
         if regions:
@@ -218,7 +221,9 @@ class _Sheet:
             square.set(hatch="/////", edgecolor=MUTED, zorder=1.1)
             self.canvas.circle(x, y, self.size * 0.25, facecolor=fill, linewidth=0, zorder=1.2)
         label = "–" if value is None else str(value)
-        return square, self.canvas.text(x, y, label, 6 + self.size / 7, color=INK if value else "#8a929c")
+        return square, self.canvas.text(
+            x, y, label, min(6 + self.size / 7, 11.5), color=INK if value else "#8a929c"
+        )
 
     def frame(self) -> None:
         self._headings(self.grid.columns, self.grid.across, is_top=True)
@@ -251,9 +256,7 @@ class _Sheet:
                 self.canvas.text(middle, length + _GAP + extent(name, 11)[0] / 2 - 2, name, 11, rotation=90)
 
     def loops(self) -> dict[Any, Any]:
-        depths = _nesting(self.regions)
-        deepest = max(depths.values(), default=0)
-        step = min(2.8, self.size * 0.17 / max(deepest, 1))
+        step = min(_STEP, (self.size / 2 - 11) / max(self.deepest, 1))
         reach = _GAP - 1.5
         window = Rectangle(
             (-reach, -reach),
@@ -264,7 +267,7 @@ class _Sheet:
         drawn = {}
         tags: list[tuple[float, float]] = []
         for index, (term, cells) in enumerate(self.regions.items()):
-            inset = 2.6 + step * depths[term]
+            inset = 2.6 + step * self.depths[term]
             extended = wrapped(cells, *self.counts)
             path = outline(extended, self.size, inset, min(9, self.size / 2 - inset))
             drawn[term] = self.canvas.path(path, linewidth=1.7, zorder=3, **stroke(index))
@@ -283,7 +286,7 @@ class _Sheet:
         self, extended: set[Cell], piece: set[Cell], inset: float, taken: list[Any]
     ) -> tuple[float, float]:
         """A place on the piece's outline that is clear of other tags, at a corner if one is free."""
-        places = []
+        places: list[Any] = []
         for (x, y), dx, dy in product(sorted(piece), (-1, 1), (-1, 1)):
             open_sides = ((x + dx, y) not in extended) + ((x, y + dy) not in extended)
             # However deep the loop lies, its tag keeps off the cell's entry.

@@ -4,9 +4,14 @@ from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import combinations, pairwise
 from statistics import fmean
+from typing import Any
 
-Edge = tuple[Hashable, Hashable]
+import numpy as np
 
+# An edge is its start, its end, and anything that tells it from a parallel one.
+Edge = tuple[Any, ...]
+
+SAMPLES = 24  # The points of a course from one layer to the next.
 _SWEEPS = 8
 _LANE = 13  # The width that an edge takes in a layer that it passes.
 
@@ -18,13 +23,13 @@ class _Waypoint:
 
 
 def arrange(
-    layers: Sequence[Sequence[Hashable]],
+    layers: Sequence[Sequence[Any]],
     edges: Sequence[Edge],
-    widths: Mapping[Hashable, float],
+    widths: Mapping[Any, float],
     *,
     keep_last: bool = False,
-) -> tuple[dict[Hashable, float], dict[Edge, list[float]]]:
-    """Each node's position along its layer, and each edge's position in every layer from its start to its end.
+) -> tuple[dict[Any, float], dict[Edge, list[float]]]:
+    """Each node's position along its layer, and each edge's in every layer from its start to its end.
 
     An edge leads to a later layer. With ``keep_last`` the last layer keeps its order.
     """
@@ -104,3 +109,19 @@ def _spread(wishes: Sequence[float], widths: Sequence[float]) -> list[float]:
         pools.append((total, size))
     shifts = [total / size for total, size in pools for _ in range(size)]
     return [shift + offset for shift, offset in zip(shifts, offsets, strict=False)]
+
+
+def course(points: Sequence[tuple[float, float]]) -> Any:
+    """Points along a smooth curve that falls through the given ones."""
+    knots = np.array(points, dtype=float)
+    steps = np.diff(knots, axis=0)
+    slopes = steps[:, 0] / steps[:, 1]
+    # Where the curve turns back it is upright, so that it keeps to its lane.
+    inner = [min(a, b, key=abs) if a * b > 0 else 0 for a, b in pairwise(slopes)]
+    tangents = [slopes[0], *inner, slopes[-1]]
+    t = np.linspace(0, 1, SAMPLES)[:, None]
+    pieces = []
+    for place, (start, step) in enumerate(zip(knots, steps, strict=False)):
+        leaving, arriving = (np.array([slope, 1]) * step[1] for slope in tangents[place : place + 2])
+        pieces.append(start + (3 - 2 * t) * t**2 * step + t * (1 - t) * ((1 - t) * leaving - t * arriving))
+    return np.concatenate(pieces)

@@ -24,14 +24,17 @@ def borders(cells: Collection[Cell]) -> list[list[Cell]]:
     """The corners of each closed border, with the cells on the right of the way round."""
     sides = set()
     for x, y in cells:
-        for corner, (dx, dy) in (((x, y), (1, 0)), ((x + 1, y), (0, 1)), ((x + 1, y + 1), (-1, 0)), ((x, y + 1), (0, -1))):  # fmt: skip
+        corner = (x, y)
+        for dx, dy in ((1, 0), (0, 1), (-1, 0), (0, -1)):
             if (x + dy, y - dx) not in cells:
                 sides.add((corner, (dx, dy)))
+            corner = (corner[0] + dx, corner[1] + dy)
     found = []
     for start in sorted(sides):
         if start not in sides:
             continue
-        corners, side = [], start
+        corners: list[Cell] = []
+        side = start
         while not corners or side != start:
             (x, y), (dx, dy) = side
             end = (x + dx, y + dy)

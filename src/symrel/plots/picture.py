@@ -4,10 +4,10 @@ import os
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from io import BytesIO
-from pathlib import Path
 from typing import Any
 
-from symrel.errors import FileError, InputTypeError
+from symrel.errors import FileError
+from symrel.formats.disk import as_path, write_bytes
 
 _FORMATS = ("svg", "pdf", "png")
 # Without a date and random identifiers, the same picture gives the same file.
@@ -52,7 +52,7 @@ class Picture:
             self.figure.savefig(
                 content, format=ending, dpi=dpi, bbox_inches="tight", metadata=_UNDATED[ending]
             )
-        write_file(path, content.getvalue())
+        write_bytes(as_path(path), content.getvalue())
 
     def __repr__(self) -> str:
         return f"<Picture: {self.kind}>"
@@ -68,16 +68,7 @@ class Picture:
 
 
 def picture_format(path: str | os.PathLike[str]) -> str:
-    if not isinstance(path, str | os.PathLike):
-        raise InputTypeError(f"A picture's path must be a file name, not {path!r}.")
-    ending = Path(path).suffix.lower().lstrip(".")
+    ending = as_path(path).suffix.lower().lstrip(".")
     if ending not in _FORMATS:
         raise FileError(f"A picture's name must end in .svg, .pdf or .png, which {os.fspath(path)} does not.")
     return ending
-
-
-def write_file(path: str | os.PathLike[str], content: bytes) -> None:
-    try:
-        Path(path).write_bytes(content)
-    except OSError as error:
-        raise FileError(f"Cannot write {os.fspath(path)}: {error.strerror}.") from None

@@ -41,7 +41,7 @@ def listed_components(given: Iterable[Any], known: Sequence[Any], what: str) -> 
 
 
 def chosen_event(choice: Any, phi: Any, components: Sequence[Any], what: str) -> Any:
-    """The event for a system state, an event, states by component, or a list of those and of state vectors."""
+    """The event for a system state, an event, states by component, a state vector, or a list of those."""
 
     def single(item: Any) -> Any:
         if isinstance(item, Integral) and not isinstance(item, bool):

@@ -73,7 +73,7 @@ def extent(label: str, size: float) -> tuple[float, float]:
     lines = label.split("\n")
     widths = []
     for line in lines:
-        is_math = line.startswith("$")
+        is_math = line.count("$") > line.count(r"\$")
         shown = line if is_math else line.replace(r"\$", "$")
         widths.append(text_to_path.get_text_width_height_descent(shown, font, is_math)[0])
     return max(widths), 1.2 * size * len(lines)

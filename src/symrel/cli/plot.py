@@ -1,0 +1,198 @@
+"""``symrel plot``."""
+
+import csv
+import os
+from importlib import import_module
+from pathlib import Path
+from typing import Any
+
+import click
+
+from symrel.cli.source import takes_system
+from symrel.errors import InputError
+from symrel.formats.disk import write_bytes
+from symrel.formats.files import load
+from symrel.logic.kinds import is_event
+from symrel.logic.model import Model, written
+from symrel.logic.multivalued import state_at_least
+from symrel.logic.networks import Connected
+from symrel.logic.parser import read_formula
+from symrel.logic.tables import Table
+
+# Each kind of picture: its module in the package of plots, and the options that apply to it.
+_KINDS = {
+    "karnaugh": ("karnaugh", ("cover", "marked", "columns", "rows", "level")),
+    "diagram": ("diagram", ("order", "highlight")),
+    "fault-tree": ("fault_tree", ("depth", "level")),
+    "blocks": ("blocks", ("depth", "level")),
+    "network": ("network", ("measure", "time")),
+    "supports": ("supports", ()),
+    "importance": ("importance", ("measure", "time", "most")),
+    "reliability": ("curves", ("until", "level", "of")),
+    "hazard": ("curves", ("until", "level")),
+    "startup": ("startup", ("until",)),
+    "degradation": ("curves", ("of", "runs", "seed")),
+}
+# What a model file may hold beside a system, and its pictures.
+_OTHER_SUBJECTS = {"StartupSystem": ("startup", "supports"), "DegradationModel": ("degradation",)}
+
+
+@takes_system
+def _model(model: Model) -> Model:
+    return model
+
+
+@click.command("plot", short_help="Draw a map, a diagram, a tree or a chart into a file.")
+@click.option(
+    "-o",
+    "--output",
+    required=True,
+    metavar="FILE",
+    help="The file: .svg, .pdf, .png, or .dot for a decision diagram.",
+)
+@click.option("-k", "--kind", type=click.Choice(list(_KINDS)), metavar="KIND", help="The picture to draw.")
+@click.option(
+    "--cover",
+    metavar="FORM",
+    help="karnaugh: draw as loops the terms of 'minimal', 'orthogonal' or a formula.",
+)
+@click.option(
+    "--marked", metavar="EVENT", help="karnaugh: hatch the cells of a formula or of a system state."
+)
+@click.option("--columns", metavar="A,B", help="karnaugh: the components that head the columns.")
+@click.option("--rows", metavar="A,B", help="karnaugh: the components that head the rows.")
+@click.option("--order", metavar="A,B", help="diagram: the components from the top down.")
+@click.option(
+    "--highlight", metavar="EVENT", help="diagram: stress the paths of a formula or to a system state."
+)
+@click.option(
+    "--depth", type=click.IntRange(min=1), help="fault-tree, blocks: how many levels of gates to open."
+)
+@click.option("--level", type=click.IntRange(min=1), help="The lowest system state that counts as working.")
+@click.option(
+    "--measure", metavar="NAME", help="importance, network: the measure, such as birnbaum or structural."
+)
+@click.option("--most", type=click.IntRange(min=1), help="importance: how many bars.")
+@click.option("--time", metavar="T", help="importance, network: the time at which lifetime laws are read.")
+@click.option("--until", metavar="T", help="reliability, hazard, startup: where the curves end.")
+@click.option(
+    "--of",
+    metavar="NAME",
+    help="reliability: 'unreliability' instead. degradation: a failure type or a block.",
+)
+@click.option("--runs", type=click.IntRange(min=1), help="degradation: how many runs.")
+@click.option("--seed", type=click.IntRange(min=0), help="degradation: the random seed.")
+@click.option(
+    "--dpi", type=click.IntRange(10, 1200), default=150, show_default=True, help="The resolution of a PNG."
+)
+def command(output: str, kind: str | None, dpi: int, **options: Any) -> None:
+    """Draw SYSTEM: a file, a formula in quotes, or a bundled example.
+
+    KIND is karnaugh, diagram, fault-tree, blocks, network, supports, importance, reliability, hazard,
+    startup or degradation. Without it, the picture is the one that suits the system.
+
+    \b
+      symrel plot supply -k karnaugh --cover orthogonal --level 3 -o map.svg
+      symrel plot liquid-level -k diagram --highlight 0 -o paths.pdf
+      symrel plot tree.xml --depth 3 -o tree.png
+    """
+    import matplotlib.pyplot as plt
+
+    from symrel.plots.decisions import to_dot
+    from symrel.plots.picture import picture_format
+
+    if not (is_dot := Path(output).suffix.lower() in (".dot", ".gv")):
+        picture_format(output)
+    subject = _subject({name: options.pop(name) for name in _SYSTEM_OPTIONS}, output)
+    kind = kind or ("diagram" if is_dot else _suitable_kind(subject))
+    possible = _OTHER_SUBJECTS.get(
+        type(subject).__name__, [name for name in _KINDS if name not in ("startup", "degradation")]
+    )
+    if kind not in possible:
+        raise InputError(f"This system has no {kind} picture. Its kinds are {', '.join(possible)}.")
+    if is_dot and kind != "diagram":
+        raise InputError(
+            "Only a decision diagram can be written as DOT text. Name a .svg, .pdf or .png file."
+        )
+    module, applicable = _KINDS[kind]
+    given = {name: value for name, value in options.items() if value is not None}
+    for name in given.keys() - applicable:
+        kinds = [other for other, (_, names) in _KINDS.items() if name in names]
+        raise InputError(
+            f"--{name} does not apply to a {kind} picture. It is for --kind {' or '.join(kinds)}."
+        )
+    if kind == "degradation":
+        from symrel.degradation.running import degrade
+
+        subject = degrade(subject, **{name: given.pop(name) for name in ("runs", "seed") if name in given})
+    elif isinstance(subject, Model):
+        _read_options(subject, kind, given)
+    if is_dot:
+        write_bytes(Path(output), f"{to_dot(subject, **given)}\n".encode())
+    else:
+        plt.switch_backend("agg")
+        plot = getattr(import_module(f"symrel.plots.{module}"), f"plot_{kind.replace('-', '_')}")
+        picture = plot(subject, **given)
+        try:
+            picture.save(output, dpi=dpi)
+        finally:
+            plt.close(picture.figure)
+    click.echo(f"Wrote {output}")
+
+
+_SYSTEM_PARAMETERS = list(reversed(_model.__click_params__))  # type: ignore[attr-defined]
+_SYSTEM_OPTIONS = [parameter.name for parameter in _SYSTEM_PARAMETERS]
+command.params[2:2] = _SYSTEM_PARAMETERS
+
+
+def _subject(choices: dict[str, Any], output: str) -> Any:
+    source = choices["source"]
+    if os.path.isfile(source):
+        if os.path.exists(output) and os.path.samefile(source, output):
+            raise InputError(f"--output names the system's own file {source}. Choose another.")
+        if source.lower().endswith(".toml") and not isinstance(subject := load(source), Model):
+            if any(value for name, value in choices.items() if name != "source"):
+                raise InputError(
+                    f"{source} holds no structure function, so options such as -p and --top do not apply."
+                )
+            return subject
+    return _model(**choices)
+
+
+def _suitable_kind(subject: Any) -> str:
+    if not isinstance(subject, Model):
+        return _OTHER_SUBJECTS[type(subject).__name__][0]
+    if written(subject).equations:
+        return "supports"
+    structure = subject.structure
+    if isinstance(structure, Connected):
+        return "network"
+    if not is_event(structure) or isinstance(structure, Table):
+        return "karnaugh"
+    return "fault-tree" if subject.sense == "failure" else "blocks"
+
+
+def _read_options(model: Model, kind: str, given: dict[str, Any]) -> None:
+    """Turn the options' texts into what the plots take."""
+    known = {component.name: component for component in model.components}
+    for name in given.keys() & {"columns", "rows", "order"}:
+        given[name] = [part.strip() for part in next(csv.reader([given[name]], skipinitialspace=True), [])]
+    for name in given.keys() & {"marked", "highlight"}:
+        text = given[name].strip()
+        given[name] = int(text) if text.isdecimal() else read_formula(text, known=known.get)
+    if kind != "karnaugh":
+        return
+    level, cover = given.pop("level", None), given.get("cover")
+    if cover in ("minimal", "orthogonal"):
+        from symrel.forms.orthogonal import to_orthogonal
+        from symrel.forms.sop import to_sop
+        from symrel.plots.karnaugh import check_map_size
+
+        check_map_size(model.components)
+        rewrite: Any = to_sop if cover == "minimal" else to_orthogonal
+        is_whole = level is None and cover == "minimal"
+        given["cover"] = rewrite(model.structure if is_whole else state_at_least(model.structure, level or 1))
+    elif level is not None:
+        raise InputError("On a map, --level says which states --cover minimal or --cover orthogonal covers.")
+    elif cover is not None:
+        given["cover"] = read_formula(cover, known=known.get)

@@ -1,0 +1,95 @@
+"""How a model shows in a notebook."""
+
+from collections.abc import Iterable, Sequence
+from html import escape
+from itertools import islice
+from typing import Any
+
+import sympy
+
+from symrel.logic.components import state_count
+from symrel.logic.gates import Gate
+from symrel.logic.model import Model, written
+from symrel.logic.notation import brief_notation
+from symrel.numbers import shortened
+
+_ROWS = 20
+_PARTS = 300
+_LONGEST_TEXT = 2_000
+_LONGEST_DECIMAL = 20
+
+
+def model_html(model: Model) -> str:
+    """The model's kind, structure and data as tables of bounded size. It computes nothing."""
+    source = written(model)
+    is_tree = model.sense == "failure"
+    count = len(model.components)
+    kind, noun = ("Fault tree", "basic event") if is_tree else ("Success model", "component")
+    facts = [f"{kind} of {count:,} {noun}{'s' * (count != 1)}"]
+    if model.time is not None:
+        facts.append(f"mission time {_datum(model.time)}")
+    if source.equations:
+        facts.append(
+            f"{source.loops} solution of its loops" if source.loops else "no solution of its loops chosen"
+        )
+    if source.common_causes:
+        facts.append(f"common-cause groups: {len(source.common_causes):,}")
+    title = f"<strong>{_text(model.name)}</strong><br>" if model.name else ""
+    blocks = [f"<p>{title}{_text('; '.join(facts))}</p>"]
+
+    names = sorted(source.outputs, key=lambda name: name != model.top)
+    chosen = model.top if len(names) > 1 else None
+    rows = ((name + " (top)" * (name == chosen), _formula(source.outputs[name])) for name in names)
+    blocks.append(_table(("top event" if is_tree else "output", "definition"), rows, len(names)))
+    if source.equations:
+        rows = ((str(unknown), _formula(rhs)) for unknown, rhs in source.equations.items())
+        blocks.append(_table(("unknown", "definition"), rows, len(source.equations)))
+
+    has_states = any(state_count(component) > 2 for component in model.components)
+    columns: dict[str, Any] = {noun: str}
+    if has_states:
+        columns["states"] = lambda component: f"0 to {state_count(component) - 1}"
+    if model.probabilities:
+        meaning = "probabilities by state" if has_states else "probability" + " of working" * (not is_tree)
+        columns[meaning] = lambda component: _datum(model.probabilities.get(component, "not given"))
+    if len(columns) > 1:
+        data = ([show(component) for show in columns.values()] for component in model.components)
+        blocks.append(_table(list(columns), data, count))
+    if model.notices:
+        blocks.append(_table(["notices"], ([notice] for notice in model.notices), len(model.notices)))
+    # The classes keep MathJax from reading a name's dollar signs as mathematics.
+    return f'<div class="tex2jax_ignore mathjax_ignore">{"".join(blocks)}</div>'
+
+
+def _text(text: str) -> str:
+    return escape(text if len(text) <= _LONGEST_TEXT else f"{text[:_LONGEST_TEXT]} …")
+
+
+def _formula(expression: Any) -> str:
+    is_plain_gate = isinstance(expression, Gate) and expression.payload is None
+    return brief_notation(expression.definition if is_plain_gate else expression, most=_PARTS)
+
+
+def _datum(datum: Any) -> str:
+    if isinstance(datum, tuple):
+        return ", ".join(map(_datum, datum))
+    if not isinstance(datum, sympy.Basic):
+        return str(datum)
+    if not datum.is_Rational:
+        return brief_notation(datum, most=_PARTS)
+    places = next((places for places in range(1, _LONGEST_DECIMAL) if 10**places % datum.q == 0), None)
+    if places is None or datum.q == 1 or not 0 < datum < 10**_LONGEST_DECIMAL:
+        return shortened(datum)
+    whole, fraction = divmod(datum.p * 10**places // datum.q, 10**places)
+    return f"{whole}.{fraction:0{places}}"
+
+
+def _table(headings: Sequence[str], rows: Iterable[Sequence[str]], count: int) -> str:
+    def line(cells: Sequence[str], tag: str) -> str:
+        return f"<tr>{''.join(f'<{tag} {style}>{_text(cell)}</{tag}>' for cell in cells)}</tr>"
+
+    style = 'style="text-align: left; white-space: pre-wrap"'
+    body = [line(row, "td") for row in islice(rows, _ROWS)]
+    if count > _ROWS:
+        body.append(f'<tr><td colspan="{len(headings)}" {style}>… and {count - _ROWS:,} more</td></tr>')
+    return f"<table><thead>{line(headings, 'th')}</thead><tbody>{''.join(body)}</tbody></table>"

@@ -1,0 +1,198 @@
+"""Networks whose edges and nodes show their importance."""
+
+import math
+from collections import Counter
+from collections.abc import Mapping
+from numbers import Real
+from typing import Any
+
+import networkx as nx
+import numpy as np
+
+from symrel.budget import check_limit
+from symrel.errors import InputError, InputTypeError, listing
+from symrel.logic.model import as_model
+from symrel.logic.networks import Connected
+from symrel.logic.opaque import components_of, postorder
+from symrel.plots.canvas import Canvas
+from symrel.plots.importance import measured, number_label
+from symrel.plots.picture import Picture
+from symrel.plots.style import HEAT, INK, MUTED, PAPER, as_typed, extent, ink_on
+
+_NODE = 20
+_LABELLED_UP_TO = 45
+_KEY_STEPS = 40
+
+
+def plot_network(
+    system: Any,
+    p: Any = None,
+    measure: str | None = None,
+    *,
+    positions: Mapping[Any, Any] | None = None,
+    time: Any = None,
+    ax: Any = None,
+) -> Picture:
+    """Draw a network: the more important an edge or a node, the darker it is, and an edge also the thicker.
+
+    ``system`` is what :func:`connected` returns, or a model or an expression that holds one such event. The
+    measure is as in :func:`plot_importance`. Terminals are square. A part that never fails is plain, and so
+    is one that depends on several components. ``positions`` maps each node to its (x, y). Raises
+    :class:`LimitError` past ``drawing_size`` nodes or edges.
+
+    The picture's ``shapes`` and ``labels`` are the nodes. Its ``lines`` are the edges by (node, node, k),
+    where k counts parallel edges; in a small network ``labels`` also holds their values.
+
+    >>> import networkx as nx
+    >>> picture = sr.plot_network(sr.connected(nx.cycle_graph(4), [0, 2]), 0.9)
+    >>> picture.labels[0, 1, 0].get_text()
+    '0.171'
+    """
+    if hasattr(system, "is_multigraph"):
+        raise InputTypeError("plot_network needs the terminals too: pass symrel.connected(graph, terminals).")
+    model = as_model(system)
+    found = [part for part in postorder([model.structure]) if isinstance(part, Connected)]
+    if len(found) != 1:
+        raise InputError(f"The system must hold one network, made by symrel.connected, not {len(found)}.")
+    (network,) = found
+    nodes, edges, terminals, directed = network.payload
+    advice = "Draw the most important parts with plot_importance."
+    check_limit("drawing_size", max(len(nodes), len(edges)), "The network has {} nodes or edges", advice)
+    names = [as_typed(",".join(map(str, node)) if isinstance(node, tuple) else str(node)) for node in nodes]
+    widths = [max(_NODE, extent(name, 8.5)[0] + 9) for name in names]
+    is_labelled = len(edges) <= _LABELLED_UP_TO and any(event.free_symbols for event in network.edge_events)
+    points = _scaled(
+        _places(network, positions),
+        edges,
+        widths,
+        (80 if len(set(map(frozenset, edges))) < len(edges) else 58) if is_labelled else 30,
+    )
+    values, title = measured(model, p, measure, time, None)
+    finite = [value for value in values.values() if math.isfinite(value)] or [0]
+    low, high = min(0, *finite), max(finite)
+
+    def value_of(event: Any) -> float:
+        parts = components_of(event)
+        return values[parts[0]] if len(parts) == 1 else math.nan
+
+    def share(value: float) -> float:
+        return min(1.0, (value - low) / ((high - low) or 1))
+
+    copies: Counter[Any] = Counter()
+    totals = Counter(frozenset(edge) for edge in edges)
+    routes = []
+    for tail, head in edges:
+        pair = frozenset((tail, head))
+        routes.append(
+            _route(
+                points[tail],
+                points[head],
+                (copies[pair] - (totals[pair] - 1) / 2) * np.sign(head - tail),
+                copies[pair],
+            )
+        )
+        copies[pair] += 1
+    reach = np.concatenate(
+        [points + side * np.outer(widths, (0.5, 0)) for side in (-1, 1)]
+        + [route[[len(route) // 2]] for route in routes]
+    )
+    margin = np.array([4, _NODE / 2])
+    (left, top), (right, bottom) = reach.min(axis=0) - margin, reach.max(axis=0) + margin
+    middle = (left + right) / 2
+    canvas = Canvas(ax, min(left, middle - 115), top, max(right, middle + 115), bottom + 46)
+
+    shapes, lines = {}, {}
+    labels: dict[Any, Any] = {}
+    copies.clear()
+    for (tail, head), route, event in zip(edges, routes, network.edge_events, strict=True):
+        key, value = (nodes[tail], nodes[head], copies[tail, head]), value_of(event)
+        copies[tail, head] += 1
+        colour, width = (MUTED, 0.8) if math.isnan(value) else (HEAT(share(value)), 1.2 + 3.8 * share(value))
+        if directed:
+            lines[key] = canvas.arrow(route, (widths[head], _NODE), colour, linewidth=width)
+        else:
+            lines[key] = canvas.line(route, colour, linewidth=width)
+        if is_labelled and not math.isnan(value):
+            x, y = route[len(route) // 2]
+            labels[key] = canvas.text(x, y, number_label(value), 7.5, backed=True)
+    for place, (node, event) in enumerate(zip(nodes, network.node_events, strict=True)):
+        value, is_terminal = value_of(event), terminals is not None and place in terminals
+        fill = PAPER if math.isnan(value) else HEAT(share(value))
+        x, y = points[place]
+        style: dict[str, Any] = {"facecolor": fill, "linewidth": 2 if is_terminal else 0.9}
+        shapes[node] = canvas.box(x, y, widths[place], _NODE, 1 if is_terminal else _NODE / 2, **style)
+        labels[node] = canvas.text(x, y, names[place], 8.5, color=ink_on(fill))
+    for step, level in enumerate(np.linspace(0, 1, _KEY_STEPS)):
+        depth = 2 + 5 * level
+        x = middle - 70 + 140 * step / _KEY_STEPS
+        canvas.rectangle(x, bottom + 22 - depth / 2, 140 / _KEY_STEPS + 0.4, depth, facecolor=HEAT(level))
+    canvas.text(middle - 75, bottom + 22, number_label(low), 8.5, ha="right")
+    canvas.text(middle + 75, bottom + 22, number_label(high), 8.5, ha="left")
+    canvas.text(middle, bottom + 38, title, 9, color=INK)
+    return Picture("network", canvas.ax, shapes, labels, lines)
+
+
+def _places(network: Connected, positions: Mapping[Any, Any] | None) -> Any:
+    nodes, edges, terminals, _ = network.payload
+    if positions is None and all(_is_point(node) for node in nodes):
+        return np.array(nodes, dtype=float)[:, ::-1]
+    if positions is None:
+        return _by_stress(len(nodes), edges, terminals)
+    if not isinstance(positions, Mapping):
+        raise InputTypeError(
+            f"positions must map each node to its (x, y), not be a {type(positions).__name__}."
+        )
+    if lacking := [node for node in nodes if not _is_point(positions.get(node))]:
+        raise InputError(f"positions must give each node an (x, y), but has none for {listing(lacking)}.")
+    return np.array([positions[node] for node in nodes], dtype=float) * (1, -1)
+
+
+def _is_point(value: Any) -> bool:
+    is_pair = isinstance(value, tuple | list | np.ndarray) and len(value) == 2
+    return is_pair and all(isinstance(number, Real) and math.isfinite(number) for number in value)
+
+
+def _by_stress(count: int, edges: Any, terminals: Any) -> Any:
+    """Positions whose distances match those in the graph. NetworkX's own such layout needs SciPy."""
+    graph = nx.empty_graph(count)
+    graph.add_edges_from(edges)
+    wanted = nx.floyd_warshall_numpy(graph)
+    wanted[np.isinf(wanted)] = wanted[np.isfinite(wanted)].max() + 1
+    weights = np.divide(1, wanted**2, out=np.zeros_like(wanted), where=wanted > 0)
+    solver = np.linalg.pinv(np.diag(weights.sum(axis=1)) - weights)
+    attempts = []
+    for seed in range(8 if count < 60 else 2):
+        points = np.random.default_rng(seed).normal(size=(count, 2))
+        for _ in range(150):
+            apart = np.linalg.norm(points[:, None] - points, axis=2)
+            pulls = weights * wanted / np.maximum(apart, 1e-9)
+            points = solver @ (pulls.sum(axis=1)[:, None] * points - pulls @ points)
+        attempts.append((round(float((weights * (apart - wanted) ** 2).sum()), 3), seed, points))
+    points = min(attempts)[-1]
+    # Turn it to run from the first terminal on the left to the last, or else to lie flat.
+    along = (
+        points[terminals[-1]] - points[terminals[0]]
+        if terminals and len(terminals) == 2
+        else np.linalg.svd(points)[2][0]
+    )
+    cosine, sine = along / (np.linalg.norm(along) or 1)
+    return points @ [[cosine, -sine], [sine, cosine]]
+
+
+def _scaled(points: Any, edges: Any, widths: list[float], gap: float) -> Any:
+    """The points, spread until no two nodes touch and a typical edge shows for the length ``gap``."""
+    offsets = np.abs(points[:, None] - points)
+    needed = np.stack(np.broadcast_arrays(np.add.outer(widths, widths) / 2 + 6, _NODE + 6), axis=2)
+    room = (offsets / needed).max(axis=2)
+    lengths = [length for tail, head in edges if (length := np.linalg.norm(points[tail] - points[head]))]
+    usual = (gap + np.mean(widths)) / (np.median(lengths) if lengths else 1)
+    return points * np.clip(1 / room[room > 0].min(initial=np.inf), usual, 4 * usual)
+
+
+def _route(start: Any, end: Any, bend: float, copy: int) -> Any:
+    """Points along an edge: straight, bent aside among parallel edges, or round for a node's own loop."""
+    t = np.linspace(0, 1, 41)[:, None]
+    if (start == end).all():
+        return start + (12 + 6 * copy) * np.hstack([np.sin(math.tau * t), np.cos(math.tau * t) - 1])
+    aside = (end - start)[::-1] * (-1, 1) / np.linalg.norm(end - start)
+    return start + t * (end - start) + 4 * t * (1 - t) * 36 * bend * aside
