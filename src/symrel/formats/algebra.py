@@ -52,7 +52,7 @@ def applied(function: Callable[..., Any], *arguments: Any) -> Any:
         is_complex = result.is_number and function not in (sympy.Add, sympy.Mul) and result.is_real is False
         if result.has(sympy.nan, sympy.zoo, sympy.I) or (is_complex and not result.is_infinite):
             raise InputError(
-                "this has no real value. Look for a division by zero, or a root or logarithm of less."
+                "this has no real value. Look for a division by zero, or a function outside its domain."
             )
     return result
 
@@ -70,9 +70,9 @@ def _check_cost(function: Any, arguments: tuple[Any, ...]) -> None:
         return
     largest = _MOST_TERMS if function in _WRITTEN_OUT else _LARGEST_ARGUMENT
     for argument in arguments:
-        if isinstance(argument, sympy.Expr) and argument.is_number and not argument.is_infinite:
-            if abs(argument.evalf(5)) > largest:
-                raise LimitError(f"A function in the data has an argument beyond {largest:.3g}.")
+        is_constant = isinstance(argument, sympy.Expr) and argument.is_number and not argument.is_infinite
+        if is_constant and abs(argument.evalf(5)) > largest:
+            raise LimitError(f"A function in the data has an argument beyond {largest:.3g}.")
     # SymPy works out powers of rationals, also those hidden in exp(n*log(x)).
     if function is sympy.Pow or (function is sympy.exp and arguments[0].has(sympy.log)):
         size = max(map(_bits, arguments[0].atoms(sympy.Rational)), default=0)

@@ -42,7 +42,7 @@ def topmost(inputs: Mapping[Node, Sequence[Node]], loops: Iterable[set[Node]]) -
 
 def circular_error(names: Iterable[str]) -> InputError:
     return InputError(
-        f"the parameters {listing(sorted(names))} are defined in a cycle. Give one of them a value of its own."
+        f"the parameters {listing(sorted(names))} are defined in a cycle. Give one of them a value."
     )
 
 

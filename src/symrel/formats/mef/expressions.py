@@ -74,6 +74,8 @@ def _written(value: Any, owner: Any) -> Any:
         return element("system-mission-time")
     if value is sympy.E:
         return of("exp", sympy.S.One)
+    if value.is_Pow and value.exp.is_negative:
+        return of("div", sympy.S.One, value.base**-value.exp)
     if isinstance(value, sympy.Mod):
         dividend, divisor = value.args
         return _written(dividend - divisor * sympy.floor(dividend / divisor), owner)

@@ -15,9 +15,9 @@ _KINDS = {f"define-{kind}": kind for kind in (*EVENTS, "parameter", "CCF-group")
 _CONTAINERS = ("define-fault-tree", "define-component", "model-data")
 _REMARKS = ("label", "attributes")
 _LEFT_ASIDE = (
-    "event-tree initiating-event initiating-event-group consequence consequence-group rule "
-    "alignment mission substitution extern-library extern-function"
-).split()
+    *("event-tree", "initiating-event", "initiating-event-group", "consequence", "consequence-group", "rule"),
+    *("alignment", "mission", "substitution", "extern-library", "extern-function"),
+)
 
 
 @dataclass(eq=False, slots=True)
