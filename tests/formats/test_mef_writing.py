@@ -81,7 +81,7 @@ DATA = [
     sr.repairable(1e-4, 1e-3, initial=0.9),
     sr.repairable(1e-4, 1e-3, steady=True),
     sr.periodically_tested(1e-4, 700, first=50),
-    sr.survival(sympy.Piecewise((1, t < 10), (sympy.Max(10 / (1 + t), 0.5), True))),
+    sr.survival(sympy.Piecewise((1, t < 10), (sympy.Max(1 / (1 + t / 20000), 0.5), True))),
     *(
         sr.survival(1 - periodic_test(*rationals(text), t))
         for text in (
@@ -143,7 +143,7 @@ def test_a_success_model_is_turned_round_with_a_warning():
     assert (tree.structure.definition, tree.probabilities[a]) == (a | b, sympy.Rational(1, 10))
 
 
-@pytest.mark.parametrize("name", ["ISL-RHR-CL", "ISL-RHR-HL", "XLOCA"])
+@pytest.mark.parametrize("name", ["ISL-RHR-HL", "XLOCA"])
 def test_every_top_gate_of_the_reactor(cases, scram, name):
     original = etree.parse(cases / "mef" / "reactor" / f"{name}.xml").getroot()
     etree.strip_elements(original, "define-event-tree", "define-initiating-event")

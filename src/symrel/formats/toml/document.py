@@ -114,15 +114,12 @@ def _folded(key: str) -> str:
 
 
 def parsed(text: str, source: str) -> Entry:
-    # A space that cannot break is what a copy from a web page leaves around the signs.
-    text = (
-        re.sub(r"(?m)^[^\"'\n]*\xa0[^\"'\n]*", lambda match: match[0].replace("\xa0", " "), text)
-        if "\xa0" in text
-        else text
-    )
     try:
         return Entry(tomllib.loads(text, parse_float=lambda x: Digits(x.replace("_", ""))), (), text, source)
     except tomllib.TOMLDecodeError as error:
+        if "\xa0" in text:
+            # A copy from a web page leaves spaces that cannot break.
+            return parsed(text.replace("\xa0", " "), source)
         raise _syntax_error(str(error), text, source) from None
     except RecursionError:
         raise LimitError(f"{source} nests its lists or tables far deeper than any model does.") from None
