@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from symrel.analysis.anatomy import anatomy_of
-from symrel.analysis.display import MOST_ROWS, Shown, left_out
+from symrel.analysis.display import Shown, left_out
 from symrel.analysis.witnesses import critical_vectors
 from symrel.engine.flat import level_events
 from symrel.errors import listing
@@ -13,6 +13,7 @@ from symrel.logic.model import structure_of
 from symrel.logic.opaque import components_of
 
 _MOST_NAMED = 12
+_MOST_WITNESSES = 8
 
 
 @dataclass(frozen=True, repr=False)
@@ -41,12 +42,12 @@ class Witness:
             )
             return f"φ{lower} = {first} but φ{upper} = {second}"
         x = self.component
-        others = listing(
-            (f"{y} = {state}" for y, state in self.lower.items() if state and y != x), _MOST_NAMED
-        )
+        raised = [
+            y.name if state_count(y) == 2 else f"{y} = {state}" for y, state in self.lower.items() if state and y != x
+        ]
         return (
-            f"φ falls from {first} to {second} as {x} rises from {self.lower[x]} to {self.upper[x]}, "
-            f"with {others + ' and ' if others else ''}all others 0"
+            f"φ falls from {first} to {second} as {x} rises from {self.lower[x]} to {self.upper[x]}; "
+            f"of the others, above 0 are {listing(raised, _MOST_NAMED) or 'none'}"
         )
 
 
@@ -99,7 +100,7 @@ class Coherence(Shown):
             found = list(self._failing(name).values())
             verdicts = [
                 ["no" if name == "causal" else f"not for {witness.component}", repr(witness)]
-                for witness in found[:MOST_ROWS]
+                for witness in found[:_MOST_WITNESSES]
             ]
             verdicts += [[line, ""] for line in left_out(len(found), len(verdicts))]
             rows += [[name, *verdict] for verdict in verdicts or [["yes", ""]]]

@@ -2,7 +2,8 @@
 
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
-from itertools import compress, islice
+from itertools import chain, compress, groupby, islice
+from math import prod
 from typing import Any
 
 import sympy
@@ -21,8 +22,7 @@ from symrel.logic.opaque import components_of
 from symrel.numbers import whole_number
 
 FIRST_FEW = 10
-# Members of one order are sorted by name when there are at most so many.
-_MOST_SORTED = 2_000
+_MOST_SORTED = 500
 
 
 @dataclass(frozen=True)
@@ -171,16 +171,25 @@ class Family(Shown):
         if not all(weight.is_number for weight in weights.values()):
             raise InputError(f"Ranking {self._noun}s by probability needs a number for every component in p.")
         sizes = {weight: comparable(weight)[1] for weight in set(weights.values())}
-        found = self._sets.heaviest_first([sizes[weight] for weight in weights.values()], self.max_order)
-        return ((self._kind.member(items), sympy.Mul(*map(weights.get, items))) for items in found)
+        exact = {item: sizes[weight] for item, weight in weights.items()}
+        found = self._sets.heaviest_first(list(exact.values()), self.max_order)
+        ties = (tie for _, tie in groupby(found, lambda items: prod(map(exact.__getitem__, items))))
+        return (
+            (self._kind.member(items), sympy.Mul(*map(weights.get, items)))
+            for tie in ties
+            for items in self._by_name(tie)
+        )
+
+    def _by_name(self, found: Iterator[list[Any]]) -> Iterator[list[Any]]:
+        """Members that are otherwise equal, sorted unless there are too many to look at."""
+        first = list(islice(found, _MOST_SORTED + 1))
+        if len(first) <= _MOST_SORTED:
+            first.sort(key=lambda items: (len(items), sorted(map(self._kind.key, items))))
+        return chain(first, found)
 
     def _listed(self) -> Iterator[tuple[int, Any]]:
-        keys = {item: self._kind.key(item) for item in self._sets.items}
-        for order, number in self.count_by_order().items():
-            found: Iterable[list[Any]] = self._sets.of_size(order)
-            if number <= _MOST_SORTED:
-                found = sorted(found, key=lambda items: sorted(map(keys.__getitem__, items)))
-            for items in found:
+        for order in self.count_by_order():
+            for items in self._by_name(self._sets.of_size(order)):
                 yield order, self._kind.member(items)
 
     def __iter__(self) -> Iterator[Any]:

@@ -1,0 +1,212 @@
+"""Importance, cut sets and coherence, for ``symrel analyze``."""
+
+from itertools import islice
+from typing import Any
+
+import click
+import sympy
+
+from symrel.analysis.anatomy import anatomy_of
+from symrel.analysis.approximations import cut_set_approximations
+from symrel.analysis.coherent import coherence
+from symrel.analysis.cut_sets import minimal_cut_sets, minimal_cut_vectors
+from symrel.analysis.display import count_text, counted, left_out
+from symrel.analysis.measures import MEASURES, importance
+from symrel.analysis.questions import chances_by_component, failed_value, level_event
+from symrel.analysis.ranking import Ranking
+from symrel.analysis.worths import UndefinedError, event_importances
+from symrel.cli.report import Request, Section, decimal_text, formula_text, table_lines, value_data
+from symrel.engine.flat import highest_state
+from symrel.logic.components import state_count
+from symrel.logic.model import Model
+from symrel.logic.names import natural_key
+
+_USUAL = ("birnbaum", "criticality", "diagnostic", "raw", "rrw")
+# The importance of so many components is exact without being asked; beyond, fractions fill pages.
+_FEW_COMPONENTS = 40
+
+OPTIONS = [
+    click.Option(["--importance"], is_flag=True, help="Rank the components by their importance."),
+    click.Option(
+        ["--measure", "measures"],
+        type=click.Choice([name for name in MEASURES if name != "conditional_structural"]),
+        metavar="NAME",
+        multiple=True,
+        help="An importance measure to give in place of the usual ones, such as structural or "
+        "fussell_vesely. May be repeated; the first ranks.",
+    ),
+    click.Option(["--cut-sets"], is_flag=True, help="Count the minimal cut sets, and list the first."),
+    click.Option(
+        ["--max-order"], type=click.IntRange(min=1), metavar="N", help="Leave out cut sets larger than this."
+    ),
+    click.Option(
+        ["--rows"],
+        type=click.IntRange(min=0),
+        default=20,
+        show_default=True,
+        metavar="N",
+        help="How many components or cut sets to list.",
+    ),
+    click.Option(["--coherence"], is_flag=True, help="Check that the system is coherent, or show why not."),
+]
+
+
+def report(model: Model, request: Request) -> list[Section]:
+    options = request.options
+    wanted = {
+        _importance: options["importance"] or options["measures"],
+        _cut_sets: options["cut_sets"] or options["max_order"],
+        _coherence: options["coherence"],
+    }
+    return [section(model, request) for section, is_wanted in wanted.items() if is_wanted]
+
+
+def _has_numbers(model: Model, request: Request) -> bool:
+    rows = chances_by_component(model, None, request.time).values()
+    return all(chance.is_number for row in set(rows) for chance in row)
+
+
+def _text(value: Any, request: Request) -> str:
+    return decimal_text(value, request.digits) if value.is_number else formula_text(value)
+
+
+def _data(value: Any, request: Request) -> dict[str, str]:
+    if value.is_Float:
+        return {"decimal": decimal_text(value, request.digits)}
+    return value_data(value, request)
+
+
+def _by_level(key: str, model: Model, request: Request, part: Any) -> Section:
+    """One section for a binary system, and else a part for each level."""
+    highest = highest_state(model.structure)
+    if highest == 1:
+        section = part(model, request, 1, "")
+        return Section(section.lines, {key: section.data})
+    parts = [part(model, request, level, f" at level {level}") for level in range(1, highest + 1)]
+    lines = [line for own in parts for line in ["", *own.lines]][1:]
+    return Section(lines, {f"{key}_by_level": {level: own.data for level, own in enumerate(parts, 1)}})
+
+
+def _importance(model: Model, request: Request) -> Section:
+    return _by_level("importance", model, request, _importance_at)
+
+
+def _importance_at(model: Model, request: Request, level: int, where: str) -> Section:
+    has_numbers = _has_numbers(model, request)
+    measures = list(dict.fromkeys(request.options["measures"] or _usual(model, has_numbers)))
+    is_exact = request.whole or len(model.components) <= _FEW_COMPONENTS or not has_numbers
+    digits = None if is_exact else request.digits
+    columns: dict[str, Any] = {}
+    notes = []
+    if "structural" in measures:
+        columns["structural"] = importance(model, measure="structural", level=level, digits=digits)
+    chances = chances_by_component(model, None, request.time)
+    arguments = level_event(model.structure, level), failed_value(model), chances
+    if others := [measure for measure in measures if measure != "structural"]:
+        try:
+            columns |= event_importances(*arguments, others, digits)
+        except UndefinedError:
+            defined = [measure for measure in others if measure in ("birnbaum", "improvement_potential")]
+            columns |= event_importances(*arguments, defined, digits)
+            undefined = ", ".join(measure for measure in others if measure not in defined)
+            notes.append(f"Undefined, because the probability of failure is zero: {undefined}.")
+    measures = [measure for measure in measures if measure in columns]
+    ranked = list(Ranking("", columns[measures[0]], {})) if measures else []
+    shown = ranked[: request.options["rows"]]
+    rows = [[x.name, *(_text(columns[measure][x], request) for measure in measures)] for x in shown]
+    lines = [f"Importance{where}", *table_lines([["component", *measures], *rows])]
+    lines += [f"  {line}" for line in [*_more(len(ranked), len(shown)), *notes]]
+    data = {measure: {x.name: _data(columns[measure][x], request) for x in ranked} for measure in measures}
+    return Section(lines, data | ({"notes": notes} if notes else {}))
+
+
+def _usual(model: Model, has_numbers: bool) -> tuple[str, ...]:
+    if has_numbers:
+        return _USUAL
+    return ("structural", "birnbaum") if len(model.components) <= _FEW_COMPONENTS else ("structural",)
+
+
+def _more(total: int, shown: int) -> list[str]:
+    return [f"{line} (--rows lists more)" for line in left_out(total, shown)]
+
+
+def _cut_sets(model: Model, request: Request) -> Section:
+    return _by_level("cut_sets", model, request, _cut_sets_at)
+
+
+def _cut_sets_at(model: Model, request: Request, level: int, where: str) -> Section:
+    is_binary = all(state_count(x) == 2 for x in model.components)
+    whole = (minimal_cut_sets if is_binary else minimal_cut_vectors)(model, level=level)
+    most, noun = request.options["max_order"], "set" if is_binary else "vector"
+    family = whole if most is None else whole.up_to(most)
+    has_numbers, counts = _has_numbers(model, request), family.count_by_order()
+    found = family.most_probable(time=request.time) if has_numbers else ((member, None) for member in family)
+    listed = [
+        ([x.name for x in sorted(member, key=natural_key)] if is_binary else list(member), chance)
+        for member, chance in islice(found, request.options["rows"])
+    ]
+    title = counted(family.count(), f"minimal cut {noun}") + where
+    lines = [title if most is None else f"{title} up to order {most}, of {count_text(whole.count())} in all"]
+    lines += table_lines([["order", "count"], *([str(k), count_text(n)] for k, n in counts.items())]) * bool(counts)
+    heading = "set" if is_binary else f"({', '.join(x.name for x in model.components)})"
+    rows = [
+        [*([_text(chance, request)] if has_numbers else []), f"{{{', '.join(own)}}}" if is_binary else str(tuple(own))]
+        for own, chance in listed
+    ]
+    if rows:
+        lines += ["", *table_lines([[*["probability"] * has_numbers, heading], *rows])]
+    lines += [f"  {line}" for line in _more(family.count(), len(rows))]
+    is_monotone = anatomy_of(level_event(model.structure, level)).is_monotone
+    data: dict[str, Any] = {
+        "count": family.count(),
+        "count_by_order": counts,
+        "max_order": most,
+        "monotone": is_monotone,
+        **({} if is_binary else {"components": [x.name for x in model.components]}),
+        "listed": [
+            {noun: own, **({"probability": _data(chance, request)} if has_numbers else {})} for own, chance in listed
+        ],
+    }
+    if has_numbers:
+        estimates = _approximations(model, request, level)
+        lines += ["", *estimates.lines]
+        data |= estimates.data
+    if not is_monotone:
+        lines.append(
+            f"  note: the system is not monotone. A cut {noun} fails it while all else works; "
+            "symrel.prime_implicants gives every way."
+        )
+    return Section(lines, data)
+
+
+def _approximations(model: Model, request: Request, level: int) -> Section:
+    found = cut_set_approximations(
+        model, level=level, max_order=request.options["max_order"], time=request.time, digits=request.digits
+    )
+    rows = [
+        ["exact probability of failure", _text(found.exact, request)],
+        ["rare-event approximation", _text(found.rare_event, request)],
+        ["minimal-cut upper bound (approximation)", _text(found.upper_bound, request)],
+    ]
+    data = {key: {"decimal": row[1]} for key, row in zip(("rare_event", "upper_bound"), rows[1:], strict=True)}
+    return Section(table_lines(rows), {"approximations": data})
+
+
+def _coherence(model: Model, request: Request) -> Section:
+    found = coherence(model)
+
+    def named(vector: dict[sympy.Symbol, int]) -> dict[str, int]:
+        return {x.name: state for x, state in vector.items()}
+
+    data = {name: getattr(found, name) for name in ("coherent", "monotone", "relevant", "causal")}
+    data["witnesses"] = [
+        {
+            "fails": witness.fails,
+            "component": getattr(witness.component, "name", None),
+            "lower": named(witness.lower),
+            "upper": named(witness.upper),
+            "states": witness.states,
+        }
+        for witness in found.witnesses
+    ]
+    return Section(repr(found).splitlines(), {"coherence": data})
