@@ -43,7 +43,9 @@ class Witness:
             return f"φ{lower} = {first} but φ{upper} = {second}"
         x = self.component
         raised = [
-            y.name if state_count(y) == 2 else f"{y} = {state}" for y, state in self.lower.items() if state and y != x
+            y.name if state_count(y) == 2 else f"{y} = {state}"
+            for y, state in self.lower.items()
+            if state and y != x
         ]
         return (
             f"φ falls from {first} to {second} as {x} rises from {self.lower[x]} to {self.upper[x]}; "

@@ -147,10 +147,15 @@ def _cut_sets_at(model: Model, request: Request, level: int, where: str) -> Sect
     ]
     title = counted(family.count(), f"minimal cut {noun}") + where
     lines = [title if most is None else f"{title} up to order {most}, of {count_text(whole.count())} in all"]
-    lines += table_lines([["order", "count"], *([str(k), count_text(n)] for k, n in counts.items())]) * bool(counts)
+    lines += table_lines([["order", "count"], *([str(k), count_text(n)] for k, n in counts.items())]) * bool(
+        counts
+    )
     heading = "set" if is_binary else f"({', '.join(x.name for x in model.components)})"
     rows = [
-        [*([_text(chance, request)] if has_numbers else []), f"{{{', '.join(own)}}}" if is_binary else str(tuple(own))]
+        [
+            *([_text(chance, request)] if has_numbers else []),
+            f"{{{', '.join(own)}}}" if is_binary else str(tuple(own)),
+        ]
         for own, chance in listed
     ]
     if rows:
@@ -164,7 +169,8 @@ def _cut_sets_at(model: Model, request: Request, level: int, where: str) -> Sect
         "monotone": is_monotone,
         **({} if is_binary else {"components": [x.name for x in model.components]}),
         "listed": [
-            {noun: own, **({"probability": _data(chance, request)} if has_numbers else {})} for own, chance in listed
+            {noun: own, **({"probability": _data(chance, request)} if has_numbers else {})}
+            for own, chance in listed
         ],
     }
     if has_numbers:
@@ -188,7 +194,9 @@ def _approximations(model: Model, request: Request, level: int) -> Section:
         ["rare-event approximation", _text(found.rare_event, request)],
         ["minimal-cut upper bound (approximation)", _text(found.upper_bound, request)],
     ]
-    data = {key: {"decimal": row[1]} for key, row in zip(("rare_event", "upper_bound"), rows[1:], strict=True)}
+    data = {
+        key: {"decimal": row[1]} for key, row in zip(("rare_event", "upper_bound"), rows[1:], strict=True)
+    }
     return Section(table_lines(rows), {"approximations": data})
 
 
