@@ -106,7 +106,7 @@ class Evaluation:
 
 
 class Program:
-    """A monotone loop, ready to iterate. ``inputs`` lists the places of its inputs in a good variable order."""
+    """A monotone loop, ready to iterate. ``inputs`` lists its inputs' places in a good order."""
 
     def __init__(self, loop: Loop) -> None:
         self.loop, self.bodies = loop, Evaluation(loop.bodies)

@@ -267,8 +267,8 @@ class _Closing:
         return done[id(expression)]
 
     def add_gate(self, place: int) -> None:
-        unknown = self.unknowns[place]
-        self.meanings[unknown] = Gate(unknown.name, self.closed(self.bodies[place]))
+        unknown, body = self.unknowns[place], self.closed(self.bodies[place])
+        self.meanings[unknown] = body if body is sympy.true or body is sympy.false else Gate(unknown.name, body)
 
     def add_loop(self, places: Sequence[int], choice: str | None, sense: str) -> None:
         members = frozenset(places)
@@ -297,7 +297,8 @@ class _Closing:
         names = tuple(unknown.name for unknown in slots)
         loop, operands = Loop(names, tuple(made[id(body)] for body in bodies), choice, sense), tuple(inputs)
         for index, unknown in enumerate(slots):
-            self.meanings[unknown] = LoopEvent.intern(unknown.name, operands, (loop, index))
+            event = LoopEvent.intern(unknown.name, operands, (loop, index))
+            self.meanings[unknown] = event if operands else event.with_operands(())
 
 
 def _refilled(part: Any, parts: Sequence[Any]) -> Any:

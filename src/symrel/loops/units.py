@@ -67,13 +67,13 @@ class Unit:
             "support": _checked_support(name, self.kind, self.support),
             "starts": _checked_starts(name, self.starts),
             "demand": exact_probability(self.demand, f"The demand probability of {name}"),
-            "standby_rate": _not_negative(self.standby_rate, f"The standby rate of {name}"),
-            "operating_rate": _not_negative(self.operating_rate, f"The operating rate of {name}"),
+            "standby_rate": not_negative(self.standby_rate, f"The standby rate of {name}"),
+            "operating_rate": not_negative(self.operating_rate, f"The operating rate of {name}"),
         }
         for attribute, value in checked.items():
             object.__setattr__(self, attribute, value)
         if not self.starts and self.kind != TRANSMITTER:
-            notice = f"{name} has no start signal, so it never operates. To run it from the outset, give starts=[0]."
+            notice = f"{name} has no start signal, so it never operates. With starts=[0] it runs at once."
             warnings.warn(notice, SymrelWarning, stacklevel=3)
         elif not self.starts and (self.demand != 1 or self.operating_rate not in (0, self.standby_rate)):
             notice = (
@@ -118,14 +118,14 @@ def _checked_support(name: str, kind: str, support: Any) -> Any:
         raise InputError(f"The support of {name} must name at least one unit, but it is {event}.")
     if not is_plainly_monotone([event], symbols):
         raise InputError(
-            f"The support of {name} must join units by and, or and at_least, without negation, not as {event}."
+            f"The support of {name} must join units by &, | and at_least, with no negation, not {event}."
         )
     return event
 
 
 def _checked_starts(name: str, starts: Any) -> tuple[sympy.Expr, ...]:
     given = starts if is_sequence(starts) or isinstance(starts, set | frozenset) else [starts]
-    times = [_not_negative(time, f"A start time of {name}") for time in given]
+    times = [not_negative(time, f"A start time of {name}") for time in given]
     ordered = in_order((time, name) for time in times)
     for moment in ordered:
         if len(moment) > 1:
@@ -133,7 +133,7 @@ def _checked_starts(name: str, starts: Any) -> tuple[sympy.Expr, ...]:
     return tuple(moment[0][0] for moment in ordered)
 
 
-def _not_negative(value: Any, what: str) -> sympy.Expr:
+def not_negative(value: Any, what: str) -> sympy.Expr:
     number = exact(value, what)
     if number.is_extended_negative or number.is_extended_real is False or number.is_infinite:
         shown = value if isinstance(value, str | float) else number
@@ -149,8 +149,8 @@ def in_order(signals: Iterable[tuple[sympy.Expr, str]]) -> list[list[tuple[sympy
         if lead.is_zero or lead.is_positive or lead.is_negative:
             return 0 if lead.is_zero else 1 if lead.is_positive else -1
         raise InputError(
-            f"The order of the start of {second[1]} at {second[0]} and that of {first[1]} at {first[0]} cannot "
-            "be decided. Use numbers, or write a later time as an earlier one plus a symbol made with "
+            f"The order of the start of {second[1]} at {second[0]} and that of {first[1]} at {first[0]} "
+            "cannot be decided. Use numbers, or write a later time as an earlier one plus a symbol made with "
             "positive=True."
         )
 

@@ -1,0 +1,242 @@
+"""The general solution, by elimination and back-substitution on the diagram.
+
+Once an unknown is eliminated, its variable in the kernel is free, and stands for its parameter.
+"""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from itertools import count
+from typing import Any
+
+import sympy
+
+from symrel.engine.diagram import Diagram
+from symrel.engine.fixpoint import conjunction
+from symrel.engine.flat import as_gate
+from symrel.engine.kernel import Function, Kernel
+from symrel.forms.sop import to_sop
+from symrel.logic.components import Literal
+from symrel.logic.opaque import Opaque, postorder
+from symrel.loops.equations import Equations
+from symrel.loops.tidy import tidy
+
+_MOST_RECORDS = 150
+_FEW_CASES = 4
+_FEW_NODES = 200
+
+
+@dataclass(frozen=True)
+class Record:
+    """One move of the solver, with the formulas that it gave.
+
+    ``"solve"`` and ``"bound"`` give f, g and m·f + g, and ``"bound"`` adds what must hold for a solution.
+    ``"into"`` gives the unknown's new right side, and ``"back"`` its value, once ``others`` are put in.
+    ``"where"`` gives a simpler value that is the same where a solution exists.
+    """
+
+    move: str
+    unknown: Any
+    others: tuple[Any, ...]
+    formulas: Any
+    eliminated: frozenset[Any] = frozenset()
+
+
+@dataclass(frozen=True)
+class General:
+    solution: dict[Any, Any]
+    parameters: tuple[sympy.Symbol, ...]
+    condition: Any
+    records: list[Record] = field(default_factory=list)
+    omitted: int = 0
+
+
+class _NeedsParameters(Exception):
+    """The terms of an unknown's f, each of which needs a variable that the kernel does not have yet."""
+
+    def __init__(self, unknown: Any, terms: Sequence[Any], order: Sequence[Any]) -> None:
+        self.unknown, self.terms, self.order = unknown, terms, list(order)
+
+
+def general_solution(equations: Equations, *, per_term: bool, recording: bool = False) -> General:
+    by_term: dict[Any, dict[Any, Any]] | None = {} if per_term else None
+    order = None
+    while True:
+        try:
+            return _solved(equations, by_term, order, recording)
+        except _NeedsParameters as need:
+            assert by_term is not None
+            order, by_term[need.unknown] = need.order, {}
+            for term in need.terms:
+                parameter = sympy.Dummy(f"\0{len(order):08}")
+                by_term[need.unknown][parameter] = term
+                # Away from their terms, k parameters would take 2^k nodes.
+                order.insert(1 + max(map(order.index, term.free_symbols), default=-1), parameter)
+
+
+def _solved(equations: Equations, by_term: Any, order: Any, recording: bool) -> General:
+    def work(kernel: Kernel, sides: list[tuple[Function, Function]]) -> Any:
+        solver = _Solver(kernel, equations, by_term, recording)
+        solver.solve(sides)
+        final = kernel.diagram([solver.condition, *(solver.final[x] for x in equations.unknowns)])
+        records = [replace(record, formulas=kernel.diagram(record.formulas)) for record in solver.records]
+        return final, solver.parameters, records, solver.omitted
+
+    final, introduced, records, omitted = equations.on_diagram(work, order)
+    tested = {variable for variable, layer in zip(final.variables, final.layers, strict=True) if len(layer)}
+    kept = [variable for variable in introduced if variable in tested]
+    dropped = [variable for variable in introduced if variable not in tested]
+    names = dict(zip([*kept, *dropped], _fresh_parameters(equations, len(introduced)), strict=False))
+
+    def shown(labels: Sequence[str], diagram: Diagram, eliminated: Any) -> list[Any]:
+        variables = (names.get(v, v) if v in eliminated or by_term else v for v in diagram.variables)
+        return tidy(labels, replace(diagram, variables=tuple(variables)))
+
+    labels = ["solvable", *(f"{x.name}_general" for x in equations.unknowns)]
+    condition, *values = shown(labels, final, names)
+    for place, record in enumerate(records):
+        labels = [f"{record.unknown.name}_step{place + 1}{part}" for part in ("f", "g", "", "c")]
+        labels = labels[: len(record.formulas.roots)] if len(record.formulas.roots) > 1 else labels[2:3]
+        records[place] = replace(record, formulas=shown(labels, record.formulas, record.eliminated))
+    solution = dict(zip(equations.unknowns, values, strict=True))
+    return General(solution, tuple(names[variable] for variable in kept), condition, records, omitted)
+
+
+def _fresh_parameters(equations: Equations, wanted: int) -> Iterator[sympy.Symbol]:
+    """m, or m1, m2, ..., but for names that the user has taken."""
+    parts = postorder(side for pair in equations.sides for side in pair)
+    taken = {part.name for part in parts if isinstance(part, sympy.Symbol | Opaque)}
+    if wanted == 1 and "m" not in taken:
+        return iter([sympy.Symbol("m")])
+    return (sympy.Symbol(name) for name in map("m{}".format, count(1)) if name not in taken)
+
+
+def simplest(function: Function, care: Function) -> Function:
+    """A function that agrees with this one where ``care`` holds."""
+    return min(function & care, function | ~care, function, key=Function.node_count)
+
+
+def _substituted(kernel: Kernel, function: Function, values: Mapping[Any, Function]) -> Function:
+    """For a few variables, choosing between the cofactors is far cheaper than composing node by node."""
+    if len(values) > _FEW_CASES:
+        return kernel.compose(function, values)
+    cases = [function]
+    for variable in values:
+        cases = [kernel.restrict(case, {variable: state}) for case in cases for state in (0, 1)]
+    for value in reversed(list(values.values())):
+        cases = list(map(value.ite, cases[1::2], cases[::2]))
+    return cases[0]
+
+
+class _Solver:
+    """``by_term`` is None for one parameter an unknown, or holds each unknown's parameters with their terms."""
+
+    def __init__(self, kernel: Kernel, equations: Equations, by_term: Any, recording: bool) -> None:
+        self.kernel, self.equations, self.by_term, self.recording = kernel, equations, by_term, recording
+        self.final: dict[Any, Function] = {}
+        self.condition = kernel.true
+        self.parameters: list[Any] = []
+        self.records: list[Record] = []
+        self.omitted = 0
+        self._eliminated: set[Any] = set()
+
+    def solve(self, sides: Sequence[tuple[Function, Function]]) -> None:
+        equations = self.equations
+        bound, parts = equations.plan
+        lefts = [left for left, _ in equations.sides]
+        free = {x for part in parts for x in part}
+        constraints = [
+            (~(left ^ right), mentioned)
+            for name, (left, right), mentioned in zip(lefts, sides, equations.mentions, strict=True)
+            if name not in free
+        ]
+        self._solve_relation(bound, constraints)
+        bodies = {name: right for name, (_, right) in zip(lefts, sides, strict=True)}
+        for part in parts:
+            self._solve_monotone({x: bodies[x] for x in part})
+        for x, value in self.final.items() if self.condition != self.kernel.true else ():
+            self.final[x] = simplest(value, self.condition)
+            if self.final[x] != value:
+                self._record("where", x, (), [self.final[x]])
+
+    def _solve_relation(self, unknowns: Sequence[Any], constraints: list[tuple[Function, set[Any]]]) -> None:
+        """x may be true where f, and must be where g. What is left to the others is that g implies f."""
+        kernel, solved = self.kernel, []
+        for x in unknowns:
+            bucket = [constraint for constraint in constraints if x in constraint[1]]
+            constraints = [constraint for constraint in constraints if x not in constraint[1]]
+            holds = conjunction(kernel, (function for function, _ in bucket))
+            others = set().union(*(mentioned for _, mentioned in bucket)) - {x}
+            may, must = kernel.restrict(holds, {x: 1}), ~kernel.restrict(holds, {x: 0})
+            constraints.append((may | ~must, others))
+            solved.append((x, self._with_parameters("bound", x, may, must), others))
+        self.condition = conjunction(kernel, (function for function, _ in constraints))
+        self._substitute_back(solved)
+
+    def _solve_monotone(self, bodies: dict[Any, Function]) -> None:
+        """A monotone right side is f·x + g, with g its value at x = 0, and that always has solutions."""
+        kernel, solved = self.kernel, []
+        uses = {x: {y for y in self.equations.graph[x] if y in bodies} for x in bodies}
+        for x in bodies:
+            if earlier := {y: self.final[y] for y in self.equations.graph[x] if y not in bodies}:
+                bodies[x] = _substituted(kernel, bodies[x], earlier)
+                self._record("into", x, earlier, [bodies[x]])
+        for x in list(bodies):
+            body, others = bodies.pop(x), uses.pop(x) - {x}
+            value = self._with_parameters(
+                "solve", x, kernel.restrict(body, {x: 1}), kernel.restrict(body, {x: 0})
+            )
+            solved.append((x, value, others))
+            for y in bodies:
+                if x in uses[y]:
+                    bodies[y], uses[y] = _substituted(kernel, bodies[y], {x: value}), uses[y] - {x} | others
+                    self._record("into", y, [x], [bodies[y]])
+        self._substitute_back(solved)
+
+    def _with_parameters(self, move: str, x: Any, may: Function, must: Function) -> Function:
+        kernel, value, loop = self.kernel, must, self.kernel.false
+        self._eliminated.add(x)
+        for parameter, factor in self._factors(x, may, must).items() if may & ~must != kernel.false else ():
+            self.parameters.append(parameter)
+            value, loop = value | kernel.bit(parameter) & factor, loop | factor
+        self._record(move, x, (), [loop, must, value, *[may | ~must] * (move == "bound")])
+        return value
+
+    def _factors(self, x: Any, may: Function, must: Function) -> dict[Any, Function]:
+        """What each of an unknown's parameters multiplies. Terms that lie within g are left out of f."""
+        kernel = self.kernel
+        if self.by_term is not None and x in self.by_term:
+            return {parameter: self._product(term) for parameter, term in self.by_term[x].items()}
+        if self.by_term is None and not (self.recording and may.node_count() < _FEW_NODES):
+            return {x: may}
+        diagram = kernel.diagram([may])
+        total = to_sop(as_gate("f", diagram, diagram.roots[0]), minimal=False) if self.by_term is not None else tidy(["f"], diagram)[0]
+        if isinstance(total, Opaque):
+            return {x: may}
+        terms = [term for term in sympy.ordered(sympy.Or.make_args(total)) if self._product(term) & ~must != kernel.false]
+        if self.by_term is not None:
+            raise _NeedsParameters(x, terms, kernel.variables)
+        return {x: ~conjunction(kernel, (~self._product(term) for term in terms))}
+
+    def _product(self, term: Any) -> Function:
+        return conjunction(self.kernel, map(self._literal, () if term is sympy.true else sympy.And.make_args(term)))
+
+    def _literal(self, literal: Any) -> Function:
+        if isinstance(literal, Literal):
+            return self.kernel.literal(literal.variable, literal.states)
+        return ~self.kernel.bit(literal.args[0]) if literal.args else self.kernel.bit(literal)
+
+    def _substitute_back(self, solved: Sequence[tuple[Any, Function, set[Any]]]) -> None:
+        for x, value, others in reversed(solved):
+            if later := {y: self.final[y] for y in others}:
+                value = _substituted(self.kernel, value, later)
+                self._record("back", x, later, [value])
+            self.final[x] = value
+
+    def _record(
+        self, move: str, x: Any, others: Mapping[Any, Any] | Sequence[Any], functions: list[Function]
+    ) -> None:
+        if self.recording and len(self.records) < _MOST_RECORDS:
+            listed = tuple(y for y in self.equations.unknowns if y in others)
+            self.records.append(Record(move, x, listed, functions, frozenset(self._eliminated)))
+        elif self.recording:
+            self.omitted += 1

@@ -1,0 +1,238 @@
+"""Boolean equations solved as x = m·f + g."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import sympy
+
+from symrel.engine.fixpoint import conjunction, extreme_solution, witness_text
+from symrel.engine.flat import with_functions
+from symrel.engine.kernel import Function, Kernel
+from symrel.errors import InputError, InputTypeError, listing
+from symrel.forms.derivation import MOST_SHOWN, Derivation, Step, explains
+from symrel.logic.gates import Gate
+from symrel.logic.loops import close_loops
+from symrel.loops.elimination import General, Record, general_solution, simplest
+from symrel.loops.equations import Equations, read_equations
+from symrel.loops.tidy import tidy
+
+# A larger function has no short formula worth looking for.
+_MOST_NODES = 450
+
+
+@dataclass(frozen=True, repr=False)
+class BooleanSolution:
+    """What :func:`solve_boolean` returns. Each part is worked out when it is first asked for.
+
+    A solution is a dict from each unknown to an expression: a sum of products if that is short, and
+    otherwise a named gate, which every analysis takes.
+
+    >>> x, a, b = sr.components("x a b")
+    >>> sr.solve_boolean({x: a & x | b})
+    General solution, for any value of m:
+       x = b | (a & m)
+    Least solution:
+       x = b
+    Greatest solution:
+       x = a | b
+    """
+
+    _equations: Equations
+    _per_term: bool
+
+    @property
+    def unknowns(self) -> tuple[sympy.Symbol, ...]:
+        """The symbols that were solved for."""
+        return self._equations.unknowns
+
+    @property
+    def condition(self) -> Any:
+        """The states of the components in which a solution exists. Elsewhere the solutions say nothing."""
+        return self._general.condition if self._equations.plan[0] else sympy.true
+
+    @property
+    def parameters(self) -> tuple[sympy.Symbol, ...]:
+        """The free parameters of :attr:`general`."""
+        return self._general.parameters
+
+    @property
+    def general(self) -> dict[Any, Any]:
+        """Any values of the parameters make this a solution, and every solution comes from some."""
+        self._check_solvable()
+        return dict(self._general.solution)
+
+    @property
+    def least(self) -> dict[Any, Any]:
+        """The solution that lies below all others in every state; an error if there is none."""
+        return dict(self._least)
+
+    @property
+    def greatest(self) -> dict[Any, Any]:
+        """The solution that lies above all others in every state; an error if there is none."""
+        return dict(self._greatest)
+
+    @cached_property
+    def _general(self) -> General:
+        return general_solution(self._equations, per_term=self._per_term)
+
+    @cached_property
+    def _least(self) -> dict[Any, Any]:
+        return self._extreme("least")
+
+    @cached_property
+    def _greatest(self) -> dict[Any, Any]:
+        return self._extreme("greatest")
+
+    def _check_solvable(self) -> None:
+        if self.condition is sympy.false:
+            raise InputError("The equations have no solution, whatever the components' states.")
+
+    def _extreme(self, choice: str) -> dict[Any, Any]:
+        self._check_solvable()
+        find = _by_iteration if self._equations.is_monotone else _by_relation
+        names = [f"{x.name}_{choice}" for x in self.unknowns]
+        return dict(zip(self.unknowns, find(self._equations, choice, names), strict=True))
+
+    def _parts(self) -> list[Step]:
+        if len(self.unknowns) > MOST_SHOWN:
+            asks = ".general, .parameters, .condition, .least or .greatest"
+            return [Step(f"Equations in {len(self.unknowns):,} unknowns. Ask for {asks}.")]
+        return overview(self)
+
+    def __repr__(self) -> str:
+        return "\n".join(map(repr, self._parts()))
+
+    def _repr_markdown_(self) -> str:
+        return "\n\n".join(part._repr_markdown_() for part in self._parts())
+
+
+def solve_boolean(equations: Any, *, unknowns: Any = None, per_term: bool = False) -> BooleanSolution:
+    """Solve Boolean equations in which unknowns depend on themselves or on each other.
+
+    The equation x = f·x + g has the solutions x = m·f + g, for any m. A system is split into its strongly
+    connected parts, and in each the unknowns are eliminated one by one and substituted back, on decision
+    diagrams, whose size sets the cost.
+
+    Parameters
+    ----------
+    equations
+        A mapping from each unknown to its right side; or a list of equations G = H, each a pair, an ``Eq``
+        or an ``Equivalent``. Any other event in the list must be true.
+    unknowns
+        The symbols to solve for, where they are not simply the left sides.
+    per_term
+        Give each term of f a parameter of its own: x = m1·f1 + ... + mk·fk + g.
+
+    Returns
+    -------
+    BooleanSolution
+        With ``general``, ``parameters``, ``condition``, ``least`` and ``greatest``.
+
+    Raises
+    ------
+    SymrelError
+        If an unknown is defined twice, or it is not clear which symbols are unknown.
+
+    Examples
+    --------
+    >>> U, A, B, D, X, Y = sr.components("U A B D X Y")
+    >>> solution = sr.solve_boolean({X: (U | X) & A & B, Y: (U | X) & A & D})
+    >>> solution.general[Y]
+    (A & D & U) | (A & B & D & m)
+    >>> solution.least[Y]
+    A & D & U
+    >>> sr.solve_boolean({X: ~X & A}).condition
+    ~A
+    """
+    if not isinstance(per_term, bool):
+        raise InputTypeError(f"per_term must be True or False, not {per_term!r}.")
+    return BooleanSolution(read_equations(equations, unknowns), per_term)
+
+
+def _by_iteration(equations: Equations, choice: str, names: list[str]) -> list[Any]:
+    closed = close_loops(
+        dict(zip(names, equations.unknowns, strict=True)), equations.definitions, choice, "success"
+    )
+
+    def small_diagrams(kernel: Kernel, functions: list[Function]) -> list[Any]:
+        return [kernel.diagram([f]) if f.node_count() <= _MOST_NODES else None for f in functions]
+
+    values = []
+    for name, diagram in zip(names, with_functions(list(closed.values()), small_diagrams), strict=True):
+        value = None if diagram is None else tidy([name], diagram)[0]
+        # A gate over the loop itself lets an analysis solve it once for all its unknowns.
+        values.append(Gate(name, closed[name]) if value is None or isinstance(value, Gate) else value)
+    return values
+
+
+def _by_relation(equations: Equations, choice: str, names: list[str]) -> list[Any]:
+    def work(kernel: Kernel, sides: list[tuple[Function, Function]]) -> Any:
+        holds = conjunction(kernel, (~(left ^ right) for left, right in sides))
+        solvable = kernel.exists(holds, equations.unknowns)
+        bound, solves = extreme_solution(kernel, holds, equations.unknowns, choice)
+        if (lacking := solvable & ~solves) != kernel.false:
+            raise InputError(
+                f"There is no {choice} solution: {witness_text(kernel, lacking, equations.unknowns)}, none "
+                f"of the solutions lies {'below' if choice == 'least' else 'above'} all the others."
+            )
+        return kernel.diagram([simplest(value, solvable) for value in bound])
+
+    return tidy(names, equations.on_diagram(work))
+
+
+def overview(solution: BooleanSolution) -> list[Step]:
+    """All that there is to say about the solutions, in parts."""
+    if solution.condition is sympy.false:
+        return [Step("There is no solution, whatever the components' states.")]
+    parts = (
+        []
+        if solution.condition is sympy.true
+        else [Step("A solution exists only where:", solution.condition)]
+    )
+    if not solution.parameters:
+        return [*parts, Step("The only solution:", list(solution.general.items()))]
+    values = f"value{'s' * (len(solution.parameters) > 1)} of {listing(solution.parameters)}"
+    parts.append(Step(f"General solution, for any {values}:", list(solution.general.items())))
+    for choice in ("least", "greatest"):
+        try:
+            parts.append(Step(f"{choice.capitalize()} solution:", list(getattr(solution, choice).items())))
+        except InputError as error:
+            parts.append(Step(str(error)))
+    return parts
+
+
+@explains(solve_boolean)
+def _explain(equations: Any, *, unknowns: Any = None, per_term: bool = False) -> Derivation:
+    solution = solve_boolean(equations, unknowns=unknowns, per_term=per_term)
+    system = solution._equations
+    general = general_solution(system, per_term=per_term, recording=True)
+    bound, parts = system.plan
+    steps = [Step(f"Solve for {listing(system.unknowns)}.", system.sides)]
+    groups = [listing(part) for part in (bound, *parts) if part]
+    if len(groups) > 1:
+        order = listing((f"{{{group}}}" for group in groups), 12)
+        steps.append(Step(f"Take the unknowns in groups, each after those that it depends on: {order}."))
+    steps += map(_step, general.records)
+    return Derivation("Boolean equations", steps, solution, omitted=general.omitted)
+
+
+def _step(record: Record) -> Step:
+    x, others = record.unknown, listing(record.others)
+    if record.move == "into":
+        return Step(f"Substitute {others} into the equation of {x}.", [(x, record.formulas[0])])
+    if record.move == "back":
+        return Step(f"Substitute {others} back into {x}.", [(x, record.formulas[0])])
+    if record.move == "where":
+        return Step(f"Where a solution exists, {x} is simpler.", [(x, record.formulas[0])])
+    f, g, value, *needed = record.formulas
+    lines = [("f", f), ("g", g), (x, value)]
+    if record.move == "bound":
+        text = f"Join the equations that mention {x}: it must be true where g, and may be true where f."
+        if needed[0] is not sympy.true:
+            text += " They can be met only where c, which takes their place."
+            lines.append(("c", needed[0]))
+        return Step(text, lines)
+    if f is sympy.false:
+        return Step(f"{x} does not depend on itself, so it needs no parameter.", [(x, value)])
+    return Step(f"Bring the equation of {x} to the form f·{x} + g. Its solutions are m·f + g.", lines)
