@@ -62,7 +62,8 @@ def plant():
         "A": (source, None), "B": (source, None), "C": (source, None),
         "E1": (driver, ("or", "A", "B", "P1")), "P1": (driver, "E1"), "T1": (passer, "E1"),
         "E2": (driver, ("or", "T1", "C", "P2")), "T2": (passer, "E2"), "P2": (driver, "T2"),
-        "U": (driver, ("or", "E1", "E2")), "V": (driver, ("or", "T1", "T2")), "L": (passer, ("and", "U", "V")),
+        "U": (driver, ("or", "E1", "E2")), "V": (driver, ("or", "T1", "T2")),
+        "L": (passer, ("and", "U", "V")),
     }  # fmt: skip
     draw = random.Random(1)
     description = {

@@ -268,7 +268,9 @@ class _Closing:
 
     def add_gate(self, place: int) -> None:
         unknown, body = self.unknowns[place], self.closed(self.bodies[place])
-        self.meanings[unknown] = body if body is sympy.true or body is sympy.false else Gate(unknown.name, body)
+        self.meanings[unknown] = (
+            body if body is sympy.true or body is sympy.false else Gate(unknown.name, body)
+        )
 
     def add_loop(self, places: Sequence[int], choice: str | None, sense: str) -> None:
         members = frozenset(places)

@@ -28,7 +28,7 @@ def chain_steps(process: Process, name: str) -> list[Step]:
     variants = sum(prod(len(signals[unit]) or 1 for unit in chain) for chain in (*fed, *held))
     check_limit("terms", variants, "The explanation has {} terms")
 
-    def work(kernel: Kernel, outcome: Outcome) -> list[tuple[bool, str, str, list[str]]]:
+    def work(kernel: Kernel, outcome: Outcome) -> list[tuple[bool, str, str, list[tuple[str, str]]]]:
         found = []
         for chain in (*fed, *held):
             active = [unit for unit in chain if not is_passive(units[unit])]
@@ -76,7 +76,9 @@ def chain_steps(process: Process, name: str) -> list[Step]:
     if idle := [unit for unit in units if not signals[unit] and not is_passive(units[unit])]:
         steps.append(Step(f"Every term with {listing(idle)} falls, for want of a start signal by {time}."))
     if fallen := [(term, "; ".join(gap for gap, _ in gaps)) for lives, term, _, gaps in terms if not lives]:
-        text = "Split each term by its units' start times. These fall to a support gap that nothing can bridge."
+        text = (
+            "Split each term by its units' start times. These fall to a support gap that nothing can bridge."
+        )
         steps.append(Step(text, table=[("term", "support gap"), *fallen]))
     standing = [
         (term, kind, "; ".join(takeover for _, takeover in gaps) or "none")

@@ -128,7 +128,7 @@ def _substituted(kernel: Kernel, function: Function, values: Mapping[Any, Functi
 
 
 class _Solver:
-    """``by_term`` is None for one parameter an unknown, or holds each unknown's parameters with their terms."""
+    """``by_term`` holds each unknown's parameters with their terms. Without it each unknown has one."""
 
     def __init__(self, kernel: Kernel, equations: Equations, by_term: Any, recording: bool) -> None:
         self.kernel, self.equations, self.by_term, self.recording = kernel, equations, by_term, recording
@@ -209,16 +209,26 @@ class _Solver:
         if self.by_term is None and not (self.recording and may.node_count() < _FEW_NODES):
             return {x: may}
         diagram = kernel.diagram([may])
-        total = to_sop(as_gate("f", diagram, diagram.roots[0]), minimal=False) if self.by_term is not None else tidy(["f"], diagram)[0]
+        total = (
+            to_sop(as_gate("f", diagram, diagram.roots[0]), minimal=False)
+            if self.by_term is not None
+            else tidy(["f"], diagram)[0]
+        )
         if isinstance(total, Opaque):
             return {x: may}
-        terms = [term for term in sympy.ordered(sympy.Or.make_args(total)) if self._product(term) & ~must != kernel.false]
+        terms = [
+            term
+            for term in sympy.ordered(sympy.Or.make_args(total))
+            if self._product(term) & ~must != kernel.false
+        ]
         if self.by_term is not None:
             raise _NeedsParameters(x, terms, kernel.variables)
         return {x: ~conjunction(kernel, (~self._product(term) for term in terms))}
 
     def _product(self, term: Any) -> Function:
-        return conjunction(self.kernel, map(self._literal, () if term is sympy.true else sympy.And.make_args(term)))
+        return conjunction(
+            self.kernel, map(self._literal, () if term is sympy.true else sympy.And.make_args(term))
+        )
 
     def _literal(self, literal: Any) -> Function:
         if isinstance(literal, Literal):

@@ -44,7 +44,7 @@ def as_gates(names: Sequence[str], diagram: Diagram) -> Iterator[Any]:
         yield from (as_gate(name, diagram, root) for name, root in zip(names, diagram.roots, strict=True))
         return
     depths = diagram.depths.tolist()
-    rows = [[], [], *(row for _, _, layer in diagram.bottom_up() for row in layer.tolist())]
+    rows: list[list[int]] = [[], [], *(row for _, _, layer in diagram.bottom_up() for row in layer.tolist())]
     for name, root in zip(names, diagram.roots, strict=True):
         reached, frontier = {0, 1}, {root}
         while frontier := frontier - reached:
