@@ -62,7 +62,7 @@ def law_or_probability(value: Any, what: str) -> Any:
     # Nobody holds a random variable before sympy.stats is imported, which is slow.
     variables = sys.modules.get("sympy.stats.rv")
     if variables and isinstance(value, sympy.Expr) and value.has(variables.RandomSymbol):
-        from symrel.logic.laws import law_of_variable
+        from symrel.logic.random_variables import law_of_variable
 
         return law_of_variable(value)
     return value if isinstance(value, Law) else exact_probability(value, what)

@@ -45,8 +45,11 @@ class Weibull(_Call, Law):
     def working(self, time: sympy.Expr) -> sympy.Expr:
         if time is sympy.oo:
             return sympy.S.Zero
-        age = time if self.location == 0 else sympy.Max(0, time - self.location)
-        return sympy.S.One if age == 0 else sympy.exp(-((age / self.scale) ** self.shape))
+        age = time - self.location
+        if age.is_nonpositive:
+            return sympy.S.One
+        aged = sympy.exp(-((age / self.scale) ** self.shape))
+        return aged if self.location == 0 else sympy.Piecewise((1, time < self.location), (aged, True))
 
 
 @dataclass(frozen=True, repr=False)
@@ -122,7 +125,10 @@ def _decay(rate: sympy.Expr, time: sympy.Expr) -> sympy.Expr:
 
 def value_at(function: sympy.Expr, variable: sympy.Symbol, time: sympy.Expr) -> sympy.Expr:
     """A function of time at one time; its limit where it is undefined, as sin(t)/t is at 0."""
-    value = function.subs(variable, time)
+    try:
+        value = function.subs(variable, time)
+    except TypeError:  # Some of SymPy's functions compare an undefined argument.
+        value = sympy.nan
     value = value.xreplace({part: sympy.S.Zero for part in value.atoms(sympy.Integral) if _is_empty(part)})
     if not value.has(sympy.nan, sympy.zoo, sympy.AccumBounds) and (time.is_finite or value.is_finite):
         return value
@@ -269,48 +275,3 @@ def state_law(functions: Iterable[Any], time: Any = None) -> StateFunctions:
     if len(listed) < 2:
         raise InputError(f"state_law needs a function for each of two or more states, not {len(listed)}.")
     return StateFunctions(listed, _time_symbol(listed, time))
-
-
-def law_of_variable(variable: Any) -> Law:
-    """The law of a continuous random variable of ``sympy.stats``. A life below zero has ended at time 0."""
-    from sympy.stats.crv import SingleContinuousDistribution
-    from sympy.stats.crv_types import ExponentialDistribution, WeibullDistribution
-    from sympy.stats.rv import RandomSymbol
-
-    given = getattr(variable.pspace, "distribution", None) if isinstance(variable, RandomSymbol) else None
-    if not isinstance(given, SingleContinuousDistribution):
-        raise InputError(
-            f"A lifetime from sympy.stats must be one continuous random variable, which {variable} is not. "
-            "Write its survival function, and pass survival(function, t)."
-        )
-    arguments = [exact(a, "A parameter") if isinstance(a, sympy.Expr) else a for a in given.args]
-    if isinstance(given, ExponentialDistribution):
-        return exponential(*arguments)
-    if isinstance(given, WeibullDistribution):
-        return weibull(scale=arguments[0], shape=arguments[1])
-    return _survival_of(given.func(*arguments))
-
-
-def _survival_of(distribution: Any) -> Survival:
-    name = "t"
-    while name in {symbol.name for symbol in distribution.free_symbols}:
-        name += "_"
-    time, inner = sympy.Symbol(name, nonnegative=True), sympy.Dummy("x", positive=True)
-    first, last = distribution.set.inf, distribution.set.sup
-    # SymPy's public cdf runs on past the end of the support, and may search for an integral for minutes.
-    ended, density = distribution._cdf(inner), distribution.pdf(inner)
-    if ended is None and first.is_finite and _is_rational(density, inner):
-        ended = sympy.integrate(density, (inner, first, time))
-    if ended is None:
-        pieces = [(1, time <= first), (sympy.Integral(density, (inner, time, last)), time < last)]
-    else:
-        pieces = [(1, time < first), (1 - ended.subs(inner, time), time < last)]
-    if last is sympy.oo:
-        return Survival(sympy.Piecewise(pieces[0], (pieces[1][0], True)), time)
-    return Survival(sympy.Piecewise(*pieces, (0, True)), time)
-
-
-def _is_rational(density: sympy.Expr, variable: sympy.Symbol) -> bool:
-    """Whether it is a rational function in each of its pieces."""
-    pieces = [piece for piece, _ in density.args] if density.is_Piecewise else [density]
-    return all(piece.is_rational_function(variable) for piece in pieces)

@@ -44,9 +44,7 @@ class Expansion(Polynomials):
         leaves = {
             part for part in postorder(life.chances, _operands) if not (part.is_Rational or _operands(part))
         }
-        decays = {
-            leaf: self._decay(leaf) for leaf in leaves if isinstance(leaf, sympy.exp) and leaf.has(life.time)
-        }
+        decays = {leaf: self._decay(leaf) for leaf in leaves if leaf.as_base_exp()[1].has(life.time)}
         self.factors = list(sympy.ordered(leaves - decays.keys()))
         self.degrees = [self._degree(factor) for factor in self.factors]
         shapes = {shape for _, _, shape in decays.values()}
@@ -71,9 +69,10 @@ class Expansion(Polynomials):
         self.polynomial = weigh(life.system, self.rows(life.rows), self)[1]
         check_limit(limit, len(self.polynomial), "R(t) is a sum of {} terms", _TOO_LARGE)
 
-    def _decay(self, leaf: sympy.exp) -> tuple[sympy.Rational, sympy.Expr, sympy.Expr]:
+    def _decay(self, leaf: sympy.Expr) -> tuple[sympy.Rational, sympy.Expr, sympy.Expr]:
         """exp(−multiple·base·t^shape), where the multiple is a positive rational."""
-        power = -leaf.args[0]
+        root, power = leaf.as_base_exp()
+        power = -power * sympy.log(root)
         power = sympy.factor_terms(power) if power.is_Add else power
         rate, growth = power.as_independent(self.time, as_Add=False)
         if growth != self.time:
@@ -124,30 +123,29 @@ class Expansion(Polynomials):
             direction = (1,) if count == 1 else tuple(int(power) // size for power in decay)
             groups[powers[:split], direction].append((weight, size))
         check_limit("terms", len(groups), "The formula has {} terms", _TOO_LARGE)
-        terms = []
-        for (powers, direction), members in groups.items():
-            degree = sum(int(power) * degree for power, degree in zip(powers, self.degrees, strict=True))
-            exponent = (degree + order + 1) / self.shape
-            scale = self.rate(direction) ** -exponent
-            if exponent.is_Integer:
-                whole = int(exponent)
-                exact = balanced(add, [weight / size**whole for weight, size in members], fmpq(0))
-                total = rational(exact.p, exact.q)
-            else:
-                check_limit("terms", len(members), "The formula has {} terms", _TOO_LARGE)
-                total = sympy.Add(
-                    *(rational(w.p, w.q) * sympy.Integer(size) ** -exponent for w, size in members)
-                )
-            if self.shape != 1:
-                scale = sympy.powdenest(scale, force=True)
-            constant = sympy.gamma(exponent + 1) / (degree + order + 1) * scale * self.coefficient(powers)
-            terms.append(rational_times(total, constant))
+        terms = [self._term(*key, members, order) for key, members in groups.items()]
         return terms[0] if len(terms) == 1 else sympy.Add(*terms)
 
-
-def rational_times(first: sympy.Expr, second: sympy.Expr) -> sympy.Expr:
-    """A product whose rational part may have millions of digits, and can still be printed."""
-    (a, first), (b, second) = first.as_coeff_Mul(), second.as_coeff_Mul()
-    exact = fmpq(a.p, a.q) * fmpq(b.p, b.q)
-    number, rest = rational(exact.p, exact.q), first * second
-    return number if rest == 1 else number * rest
+    def _term(
+        self, powers: Sequence[Any], direction: Sequence[int], members: list[Any], order: int
+    ) -> sympy.Expr:
+        """The integral of terms that differ only in a rational weight and in a whole multiple of one rate."""
+        degree = order + sum(int(power) * degree for power, degree in zip(powers, self.degrees, strict=True))
+        exponent = (degree + 1) / self.shape
+        scale = self.rate(direction) ** -exponent
+        scale = scale if self.shape == 1 else sympy.powdenest(scale, force=True)
+        common = sympy.gamma(exponent + 1) / (degree + 1) * scale * self.coefficient(powers)
+        if not exponent.is_Integer:
+            check_limit("terms", len(members), "The formula has {} terms", _TOO_LARGE)
+            return common * sympy.Add(
+                *(rational(w) * sympy.Integer(size) ** -exponent for w, size in members)
+            )
+        whole, sizes = int(exponent), [size for _, size in members]
+        # The least common multiple of numbers up to n has about 0.44·n digits.
+        length = min(sum(map(int.bit_length, sizes)) * 3 // 10, max(sizes) * 44 // 100)
+        check_limit("table_size", length, "The exact value may have {} digits", _TOO_LARGE)
+        # The sum may have millions of digits, so it stays with FLINT until the last product.
+        multiple, rest = common.as_coeff_Mul()
+        total = balanced(add, [weight / size**whole for weight, size in members], fmpq(0))
+        number = rational(total * fmpq(multiple.p, multiple.q))
+        return number if rest == 1 else number * rest

@@ -89,12 +89,14 @@ def _survey(weight: Callable[[Any], Any], tolerance: Any) -> tuple[int, Any, int
 
 def _adaptive(function: Callable[[Any], Any], points: list[Any], tolerance: Any) -> Any:
     pending, total = list(pairwise(map(mpmath.mpf, points))), mpmath.mpf(0)
+    # A piece that needs more points than this is cheaper in halves.
+    degree = max(5, mpmath.mp.prec.bit_length() - 2)
     with progress("Integrating", unit="piece") as advance:
         for _ in range(_MOST_PIECES):
             if not pending:
                 return total
             low, high = pending.pop()
-            value, error = mpmath.quad(function, [low, high], error=True)
+            value, error = mpmath.quad(function, [low, high], error=True, maxdegree=degree)
             if error <= tolerance:
                 total += value
             else:

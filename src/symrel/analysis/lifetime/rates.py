@@ -15,6 +15,8 @@ from symrel.logic.opaque import unfolded_shape
 
 # Common factors are sought only in a formula of up to this many parts.
 _READABLE = 2_000
+# Merging pieces and multiplying out both take exponential time.
+_FEW_PIECES, _FEW_COMPONENTS = 4, 6
 
 
 def failure_density(
@@ -30,8 +32,9 @@ def failure_density(
     """The density −R′(t) of the time to failure.
 
     ``time`` is a number or a symbol. Without it, it is the model's mission time, or else the positive
-    symbol t. ``form`` is ``"nested"`` or ``"expanded"``. The other arguments and the errors are those of
-    :func:`mttf`. With numbers and ``digits`` no formula is made, so the system may be of any size.
+    symbol t. ``form`` is ``"nested"`` or ``"expanded"``, as for :func:`probability`. The other arguments
+    and the errors are those of :func:`mttf`. With numbers and ``digits`` no formula is made, so the system
+    may be of any size.
 
     >>> a, b = sr.components("a b")
     >>> sr.failure_density(a | b, sr.exponential(1), form="expanded")
@@ -70,30 +73,25 @@ def _rate(life: Life, time: Any, digits: int | None, form: str, *, is_hazard: bo
     moment = life.shown_time() if moment is None else moment
     if digits is not None and (value := _in_balls(life, moment, digits, is_hazard)) is not None:
         return value
-    reliability = life.formula(form)
-    rate = -_slope(reliability, life.time)
-    if is_hazard:
-        if reliability == 0 or (moment.is_finite and value_at(reliability, life.time, moment) == 0):
+    variable = life.shown_time()
+
+    def formula(shape: str) -> sympy.Expr:
+        reliability = life.formula(shape).xreplace({life.time: variable})
+        if is_hazard and (
+            reliability == 0 or (moment.is_finite and value_at(reliability, variable, moment) == 0)
+        ):
             raise _unreachable(moment)
-        rate /= reliability
-        if unfolded_shape(rate)[0] <= _READABLE:
-            rate = sympy.factor_terms(rate)
-    return rounded(value_at(rate, life.time, moment), digits)
+        rate = -reliability.diff(variable) / (reliability if is_hazard else 1)
+        if unfolded_shape(rate)[0] > _READABLE:
+            return rate
+        if 0 < len(rate.atoms(sympy.Piecewise)) <= _FEW_PIECES:
+            rate = sympy.piecewise_fold(rate)
+        return sympy.factor_terms(rate) if is_hazard else rate
 
-
-def _slope(function: sympy.Expr, time: sympy.Symbol) -> sympy.Expr:
-    """The derivative, taken from the right at the corner where a delayed law sets in."""
-    for part in function.atoms(sympy.Max):
-        if len(part.args) == 2 and 0 in part.args:
-            age = sympy.Add(*part.args)
-            powers = {p for p in function.atoms(sympy.Pow) if p.base == part} or {part}
-            function = function.xreplace(
-                {
-                    power: sympy.Piecewise((0, age < 0), (power.xreplace({part: age}), True))
-                    for power in powers
-                }
-            )
-    return function.diff(time)
+    rate = formula(form)
+    if form == "nested" and len(life.rows) <= _FEW_COMPONENTS:
+        rate = min(rate, formula("expanded"), key=unfolded_shape)
+    return rounded(value_at(rate, variable, moment), digits)
 
 
 def _unreachable(moment: sympy.Expr) -> InputError:
@@ -105,7 +103,7 @@ def _in_balls(life: Life, moment: sympy.Expr, digits: int, is_hazard: bool) -> s
     if life.parameters or not (moment.is_number and moment.is_finite):
         return None
     pairs = {
-        chance: [value_at(part, life.time, moment) for part in (chance, _slope(chance, life.time))]
+        chance: [value_at(part, life.time, moment) for part in (chance, chance.diff(life.time))]
         for chance in life.chances
     }
     if any(value.is_infinite for pair in pairs.values() for value in pair):
