@@ -135,7 +135,9 @@ def value_at(function: sympy.Expr, variable: sympy.Symbol, time: sympy.Expr) -> 
     if not time.is_number:
         return value
     try:
-        value = sympy.limit(function, variable, time)
+        # SymPy may never return from the limit of one of these.
+        is_hard = function.has(sympy.hyper, sympy.meijerg, sympy.Integral, sympy.Sum)
+        value = sympy.nan if is_hard else sympy.limit(function, variable, time)
     except (NotImplementedError, ValueError, TypeError):
         value = sympy.nan
     if value.has(sympy.nan, sympy.zoo, sympy.Limit, sympy.AccumBounds):

@@ -39,32 +39,31 @@ def _survival_of(distribution: Any) -> Survival:
     ended, density = distribution._cdf(inner), distribution.pdf(inner)
     if ended is None and first.is_finite and _is_rational(density, inner):
         ended = sympy.integrate(density, (inner, first, time))
-    if ended is None:
-        ended = _special_cdf(distribution, inner)
-    if ended is None:
-        pieces = [(1, time <= first), (sympy.Integral(density, (inner, time, last)), time < last)]
-    else:
+    if ended is not None:
         pieces = [(1, time < first), (1 - ended.subs(inner, time), time < last)]
+    else:
+        lasting = _special_survival(distribution, time) or sympy.Integral(density, (inner, time, last))
+        pieces = [(1, time <= first), (lasting, time < last)]
     pieces = [pieces[0], (pieces[1][0], True)] if last is sympy.oo else [*pieces, (0, True)]
     return Survival(sympy.piecewise_fold(sympy.Piecewise(*pieces)), time)
 
 
-def _special_cdf(distribution: Any, x: sympy.Symbol) -> sympy.Expr | None:
-    """The distribution functions that SymPy lacks, in functions that mpmath evaluates."""
+def _special_survival(distribution: Any, x: sympy.Symbol) -> sympy.Expr | None:
+    """The survival functions that SymPy lacks, in functions that mpmath evaluates."""
 
     def incomplete_beta(a: Any, b: Any, z: Any) -> sympy.Expr:
         scale = sympy.gamma(a + b) / (sympy.gamma(a + 1) * sympy.gamma(b))
         return scale * z**a * sympy.hyper([a, 1 - b], [a + 1], z)
 
     if isinstance(distribution, crv_types.BetaDistribution):
-        return incomplete_beta(distribution.alpha, distribution.beta, x)
+        return 1 - incomplete_beta(distribution.alpha, distribution.beta, x)
     if isinstance(distribution, crv_types.BetaPrimeDistribution):
-        return incomplete_beta(distribution.alpha, distribution.beta, x / (1 + x))
+        return incomplete_beta(distribution.beta, distribution.alpha, 1 / (1 + x))
     if isinstance(distribution, crv_types.FDistributionDistribution):
         d1, d2 = distribution.args
-        return incomplete_beta(d1 / 2, d2 / 2, d1 * x / (d1 * x + d2))
+        return incomplete_beta(d2 / 2, d1 / 2, d2 / (d1 * x + d2))
     if isinstance(distribution, crv_types.ChiDistribution):
-        return sympy.lowergamma(distribution.k / 2, x**2 / 2) / sympy.gamma(distribution.k / 2)
+        return sympy.uppergamma(distribution.k / 2, x**2 / 2) / sympy.gamma(distribution.k / 2)
     return None
 
 
