@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import sympy
 
-from symrel.degradation import tolerance
+from symrel.degradation.tolerance import relative_drift, relative_sigma
 from symrel.errors import InputError, InputTypeError
 from symrel.logic.data import is_sequence
 from symrel.logic.laws import checked_amount
@@ -104,14 +104,14 @@ class Block:
         """The standard deviation σ of the parameter, from the initial reliability."""
         digits = whole_number(digits, "digits", least=1)
         return to_digits(
-            self.tolerance * tolerance.spread(-sympy.log(self.initial_reliability), digits), digits
+            self.tolerance * relative_sigma(-sympy.log(self.initial_reliability), digits), digits
         )
 
     def drift(self, running_time: Any, *, digits: int = 15) -> sympy.Expr:
         """The mean m of the parameter of an undisturbed block, after a running time or so many switchings."""
         digits = whole_number(digits, "digits", least=1)
         wear = constant(running_time, "The running time", may_be_zero=True) / self.mean_life
-        share = tolerance.drift(-sympy.log(self.initial_reliability), wear, digits)
+        share = relative_drift(-sympy.log(self.initial_reliability), wear, digits)
         return (self.tolerance * share).evalf(digits)
 
 

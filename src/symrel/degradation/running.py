@@ -8,11 +8,11 @@ import sympy
 from numpy.typing import NDArray
 
 from symrel.budget import check_limit
-from symrel.degradation import tolerance
 from symrel.degradation.blocks import undisturbed_wear, usage
 from symrel.degradation.drifting import Floats, hazard_at, mean_at, membership
 from symrel.degradation.model import DegradationModel
 from symrel.degradation.results import BlockPaths, Degradation, Paths
+from symrel.degradation.tolerance import relative_sigma
 from symrel.engine.arithmetic import Rounded, weigh
 from symrel.engine.flat import level_events
 from symrel.engine.modules import Decomposition, decompose
@@ -61,7 +61,9 @@ def degrade(model: DegradationModel, *, runs: int = 100, seed: int = 0, coupled:
     streams = np.random.SeedSequence(seed).spawn(runs)
     noise = np.stack([np.random.default_rng(stream).standard_normal(shape) for stream in streams])
     fleet = _Fleet(model, runs, coupled)
-    records = {key: np.empty(noise.shape) for key in ("hazard", "drift", "shift", "sampled", "running_time")}
+    records: dict[str, Any] = {
+        key: np.empty(noise.shape) for key in ("hazard", "drift", "shift", "sampled", "running_time")
+    }
     records["in_danger"] = np.empty(noise.shape, dtype=bool)
     with progress("Degrading", model.steps + 1) as advance:
         for step in range(model.steps + 1):
@@ -120,7 +122,7 @@ class _Fleet:
             return np.array([value(block) for block in model.blocks], dtype=float)
 
         self.model = model
-        spread = cache(lambda reliability: tolerance.spread(-sympy.log(reliability), 17))
+        spread = cache(lambda reliability: relative_sigma(-sympy.log(reliability), 17))
         hazard = cache(lambda works: to_digits(-sympy.log(works), 20) if works else np.inf)
         self.tolerance, self.danger = by_block(lambda b: b.tolerance), by_block(lambda b: b.danger)
         self.new = by_block(lambda block: hazard(block.initial_reliability))

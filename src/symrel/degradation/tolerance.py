@@ -39,13 +39,13 @@ def _limit(context: Any, hazard: Any, digits: int) -> Any:
     return _newton(context, step, context.sqrt(-2 * context.log1p(-context.exp(-hazard))), digits)
 
 
-def spread(hazard: sympy.Expr, digits: int) -> sympy.Float:
+def relative_sigma(hazard: sympy.Expr, digits: int) -> sympy.Float:
     """σ/b for a block that starts with this hazard, its mean being zero."""
     context, (start,) = _context(digits, hazard)
     return sympy.Float(sympy.Float._new((1 / _limit(context, start, digits))._mpf_, context.prec), digits + 5)
 
 
-def drift(initial: sympy.Expr, added: sympy.Expr, digits: int) -> sympy.Expr:
+def relative_drift(initial: sympy.Expr, added: sympy.Expr, digits: int) -> sympy.Expr:
     """m/b for a block that started with the hazard ``initial``, once wear has added more."""
     if added == 0:
         return sympy.S.Zero

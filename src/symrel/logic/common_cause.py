@@ -192,7 +192,7 @@ def spell_out(
     spelt = (
         {c: datum for c, datum in data.items() if c.name not in owners} if data else default_symbols(others)
     )
-    gates = {}
+    gates: dict[Any, Any] = {}
     for group in groups:
         present = [by_name[member.name] for member in group.members if member.name in by_name]
         _warn_of_misspelling(group, by_name, others)

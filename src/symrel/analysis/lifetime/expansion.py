@@ -123,7 +123,7 @@ class Expansion(Polynomials):
             direction = (1,) if count == 1 else tuple(int(power) // size for power in decay)
             groups[powers[:split], direction].append((weight, size))
         check_limit("terms", len(groups), "The formula has {} terms", _TOO_LARGE)
-        terms = [self._term(*key, members, order) for key, members in groups.items()]
+        terms = [self._term(powers, rate, members, order) for (powers, rate), members in groups.items()]
         return terms[0] if len(terms) == 1 else sympy.Add(*terms)
 
     def _term(

@@ -9,7 +9,7 @@ import mpmath
 import sympy
 
 from symrel.analysis.chances import Chances, chances_of
-from symrel.analysis.lifetime.quadrature import numeric_function
+from symrel.analysis.lifetime.quadrature import numeric_function, precision_lock
 from symrel.analysis.probability import evaluate, success_event
 from symrel.engine.arithmetic import Rounded, weigh
 from symrel.engine.flat import with_functions
@@ -148,7 +148,7 @@ def _check_ageing(component: Any, row: Chances, sense: str, question: str) -> No
         return
     worst_first = row[::-1] if sense == "failure" else row
     tails = numeric_function(_TIME, [sympy.Add(*worst_first[state:]) for state in range(1, len(row))])
-    with mpmath.workdps(50):
+    with precision_lock, mpmath.workdps(50):
         slack, before = mpmath.mpf(10) ** -25, [1] * (len(row) - 1)
         for power in range(-100, 140):
             now = tails(time := mpmath.mpf(2) ** (power / 3))

@@ -34,10 +34,12 @@ def numeric_function(time: sympy.Symbol, expressions: Any) -> Callable[[Any], An
 
 def corners(expressions: Iterable[sympy.Expr], time: sympy.Symbol) -> list[sympy.Expr]:
     """The known positive times at which a piecewise definition changes, in order."""
-    gaps = set()
+    gaps: set[Any] = set()
     for expression in expressions:
         for part in expression.atoms(Relational, sympy.Min, sympy.Max, sympy.Heaviside, sympy.Abs):
-            sides = [part.args[0], 0] if isinstance(part, sympy.Heaviside | sympy.Abs) else part.args
+            sides = (
+                [part.args[0], sympy.S.Zero] if isinstance(part, sympy.Heaviside | sympy.Abs) else part.args
+            )
             gaps |= {first - second for first, second in pairwise(sides)}
     lines = [gap.as_poly(time) for gap in gaps]
     roots = {-line.TC() / line.LC() for line in lines if line is not None and line.degree() == 1}
