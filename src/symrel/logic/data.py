@@ -55,7 +55,7 @@ def checked_datum(component: sympy.Symbol, value: Any) -> Any:
             f"{component} has {states} states, so it needs a list of {states} probabilities, one for each "
             f"state from 0 up, not {value!r}."
         )
-    return law_or_probability(value, f"The probability of {component}")
+    return law_or_probability(value, f"The probability of {component.name}")
 
 
 def law_or_probability(value: Any, what: str) -> Any:
@@ -76,7 +76,7 @@ def checked_distribution(component: sympy.Symbol, values: list[Any]) -> tuple[sy
             f"from 0 up, not {len(values)}."
         )
     chances = tuple(
-        exact_probability(value, f"The probability of state {state} of {component}")
+        exact_probability(value, f"The probability of state {state} of {component.name}")
         for state, value in enumerate(values)
     )
     total = sympy.Add(*chances)

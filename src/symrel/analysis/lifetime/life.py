@@ -2,26 +2,24 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from itertools import pairwise
 from typing import Any
 
 import mpmath
 import sympy
+from flint import arb, ctx
 
+from symrel.analysis.anatomy import anatomy_of
 from symrel.analysis.chances import Chances, chances_of
 from symrel.analysis.lifetime.quadrature import numeric_function, precision_lock
+from symrel.analysis.numeric import _precision_lock
 from symrel.analysis.probability import evaluate, success_event
 from symrel.engine.arithmetic import Rounded, weigh
-from symrel.engine.flat import with_functions
-from symrel.engine.kernel import Function, Kernel
 from symrel.engine.modules import Decomposition, decompose
 from symrel.errors import InputError, listing
 from symrel.logic.components import state_count
 from symrel.logic.data import Law, StateLaw, default_symbols
-from symrel.logic.gates import Gate
 from symrel.logic.laws import Exponential, Weibull
 from symrel.logic.model import Model, as_model
-from symrel.logic.opaque import postorder
 from symrel.numbers import to_digits, whole_number
 
 _TIME = sympy.Dummy("t", positive=True)
@@ -68,10 +66,22 @@ class Life:
         rows_at = numeric_function(self.time, [list(row) for row in places])
 
         def reliability(time: Any) -> Any:
-            rows = rows_at(time)
-            return weigh(self.system, [rows[place] for place in order], Rounded(mpmath.mpf(1)))[1]
+            values = rows_at(time)
+            # FLINT's numbers fold many times faster than mpmath's. Only their midpoints are used.
+            with _precision_lock, ctx.workprec(mpmath.mp.prec):
+                rows = [[_as_ball(value, time) for value in row] for row in values]
+                works = weigh(self.system, [rows[place] for place in order], Rounded(arb(1)))[1]
+                return mpmath.mpf(tuple(map(int, works.mid().man_exp())))
 
         return reliability
+
+
+def _as_ball(value: Any, time: Any) -> Any:
+    number = mpmath.mpmathify(value)
+    if mpmath.im(number) or not mpmath.isfinite(number):
+        raise InputError(f"At time {mpmath.nstr(time, 5)}, a law gives {number}, which is no probability.")
+    sign, mantissa, exponent, _ = number.real._mpf_
+    return arb((int(-mantissa if sign else mantissa), int(exponent)))
 
 
 def life_of(phi: Any, laws: Any, level: int, loops: str | None, question: str) -> Life:
@@ -124,17 +134,9 @@ def _default_laws(components: Sequence[Any]) -> dict[Any, Exponential]:
 
 def _check_monotone(event: Any, ageing: list[Any], question: str) -> None:
     """A component with a fixed probability keeps its state for good, so it may act either way."""
-    if all(isinstance(part, sympy.And | sympy.Or | sympy.Symbol | Gate) for part in postorder([event])):
-        return
-
-    def first_offender(kernel: Kernel, functions: list[Function]) -> Any:
-        for component in sorted(set(ageing) & set(kernel.variables), key=ageing.index):
-            by_state = [kernel.restrict(functions[0], {component: s}) for s in range(state_count(component))]
-            if any(lower & ~higher != kernel.false for lower, higher in pairwise(by_state)):
-                return component
-        return None
-
-    if (offender := with_functions([event], first_offender)) is not None:
+    effects = anatomy_of(event).effects()
+    offender = next((c for c in ageing if any(start > end for start, end in effects.get(c, ()))), None)
+    if offender is not None:
         raise InputError(
             f"The {question} is not defined here, because the system is not monotone: a failure of "
             f"{offender} can make it work again, so its probability of working at a time is not that of "
