@@ -14,7 +14,7 @@ from symrel.progress import progress
 
 # mpmath keeps one working precision for the whole process.
 precision_lock = RLock()
-_GUARD_BITS = 40
+_GUARD_BITS = 24
 _MOST_PIECES = 2_000
 # The logarithms of the times between which the bulk of an integral is sought, and of the last time tried.
 _SEARCHED, _FARTHEST = 230, 20_000
@@ -56,7 +56,7 @@ def integral_over_time(function: Callable[[Any], Any], breaks: Iterable[sympy.Ex
             return time * function(time)
 
     with precision_lock, mpmath.workprec(bits + _GUARD_BITS):
-        tolerance = mpmath.ldexp(1, -bits - _GUARD_BITS // 2)
+        tolerance = 16 * mpmath.eps
         peak, size, end = _survey(weight, tolerance)
         if not size:
             return sympy.S.Zero
