@@ -153,6 +153,14 @@ def test_the_bridge_is_drawn_by_importance():
     assert faults(picture) == []
 
 
+def test_an_edge_bends_round_a_node_in_its_way():
+    picture = sr.plot_network(sr.connected(nx.cycle_graph(3)), positions={n: (n, 0) for n in range(3)})
+    assert (
+        np.linalg.norm(picture.lines[0, 2, 0].get_path().vertices - centre(picture.shapes[1]), axis=1).min()
+        > 12
+    )
+
+
 def test_failing_nodes_at_given_positions():
     graph, positions = nx.path_graph(AWKWARD[:3]), dict(zip(AWKWARD, [(0, 0), (1, 1), (2, 0)], strict=False))
     picture = sr.plot_network(sr.connected(graph, AWKWARD[:2], "nodes"), positions=positions)

@@ -105,3 +105,10 @@ def test_a_deep_model_is_refused_with_advice_that_works(plot):
 
 def test_the_top_of_an_industrial_tree(cases):
     assert faults(sr.plot_fault_tree(sr.load(cases / "aralia" / "chinese.xml"))) == []
+
+
+@pytest.mark.parametrize("plot", [sr.plot_fault_tree, sr.plot_blocks])
+@pytest.mark.parametrize("table", ["01-1", "02-1"])
+def test_a_partial_table_is_not_completed_silently(plot, table):
+    with pytest.raises(sr.SymrelError, match="unspecified"):
+        plot(sr.from_table(table, [a, b]))

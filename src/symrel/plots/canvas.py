@@ -24,9 +24,17 @@ def chart(ax: Any, along: str, up: str, size: tuple[float, float] = (6.0, 3.6)) 
     """The user's axes, or those of a new figure of this size in inches, made ready for curves or bars."""
     ax = plt.figure(figsize=size, layout="constrained").add_subplot() if ax is None else _checked(ax)
     ax.set(xlabel=along, ylabel=up, axisbelow=True)
+    if ax.get_xscale() == "linear":
+        ax.locator_params(axis="x", nbins=6)
     ax.spines[["top", "right"]].set_visible(False)
     ax.grid(color=FAINT, linewidth=0.5)
     return ax
+
+
+def legend_above(ax: Axes, artists: list[Any]) -> None:
+    """A legend that covers nothing."""
+    place: dict[str, Any] = {"loc": "lower left", "bbox_to_anchor": (0, 1.01), "borderaxespad": 0}
+    ax.legend(handles=artists, frameon=False, ncols=2, fontsize=9, columnspacing=1.2, **place)
 
 
 def _checked(ax: Any) -> Axes:

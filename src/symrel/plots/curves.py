@@ -15,7 +15,7 @@ from symrel.logic.components import state_count
 from symrel.logic.data import Law, StateLaw, is_sequence
 from symrel.logic.model import Model, as_model
 from symrel.numbers import exact, exact_probability, whole_number
-from symrel.plots.canvas import chart
+from symrel.plots.canvas import chart, legend_above
 from symrel.plots.picture import Picture
 from symrel.plots.style import BLUE, INK, MUTED, as_typed, stroke
 from symrel.progress import progress
@@ -224,6 +224,6 @@ def plot_degradation(
         (lines[number],) = ax.plot(times, run, color=MUTED, linewidth=0.5, alpha=0.6, label=label)
     (lines["mean"],) = ax.plot(times, paths.mean, color=BLUE, linewidth=2.2, label="mean")
     (lines["uncoupled"],) = ax.plot(times, paths.uncoupled, color=INK, linestyle="--", label="uncoupled")
-    ax.legend(frameon=False)
+    legend_above(ax, [shaded, lines[0], lines["mean"], lines["uncoupled"]])
     ax.margins(x=0)
     return Picture("degradation runs", ax, shapes={"band": shaded}, lines=lines)

@@ -40,7 +40,7 @@ Vector = tuple[int, ...]
 
 _BAND = 17  # The depth of one component's heading.
 _GAP = 7  # Between the headings and the cells. Loops that wrap round reach into it.
-_KEY_LINE = 19
+_KEY_LINE = 21
 _STEP = 3  # Between loops that lie inside each other.
 
 
@@ -186,7 +186,7 @@ class _Sheet:
     def __init__(self, grid: _Grid, regions: dict[Any, set[Cell]], ax: Any) -> None:
         self.grid, self.regions = grid, regions
         self.counts = len(grid.across), len(grid.down)
-        self.size: int = 30 if max(self.counts) > 9 else 34 if max(self.counts) > 4 else 40
+        self.size = 30 if max(self.counts) > 9 else 34 if max(self.counts) > 4 else 40
         self.depths = _nesting(regions)
         self.deepest = max(self.depths.values(), default=0)
         # Many loops through one cell need room between them.
@@ -199,10 +199,10 @@ class _Sheet:
             return max((extent(self.names[component], 11)[0] for component in components), default=0)
 
         self.are_row_names_upright = longest(grid.rows) <= _BAND
-        bottom: float = self.height + _GAP + (14 if self.are_row_names_upright else longest(grid.rows))
+        bottom = self.height + _GAP + (14 if self.are_row_names_upright else longest(grid.rows))
         right = self.width + _GAP + longest(grid.columns)
         self.key_left = self.width + 22.0
-        self.key_width = 52 + max((extent(key, 10)[0] for key in self.keys.values()), default=0)
+        self.key_width = 52 + max((extent(key, 11)[0] for key in self.keys.values()), default=0)
         self.key_rows = max(8, self.height // _KEY_LINE)
         if regions:
             right = max(right, self.key_left + self.key_width * ceil(len(regions) / self.key_rows))
@@ -211,12 +211,12 @@ class _Sheet:
         self.canvas = Canvas(ax, left, top, right, bottom)
 
     def cell(self, cell: Cell, value: int | None, highest: int, is_marked: bool) -> tuple[Any, Any]:
-        x, y = (place * self.size for place in cell)
+        left, top = (place * self.size for place in cell)
         fill = PANEL if value is None else shade(value, highest)
         square = self.canvas.rectangle(
-            x, y, self.size, self.size, facecolor=fill, edgecolor=FAINT, linewidth=0.5
+            left, top, self.size, self.size, facecolor=fill, edgecolor=FAINT, linewidth=0.5
         )
-        x, y = x + self.size / 2, y + self.size / 2
+        x, y = left + self.size / 2, top + self.size / 2
         if is_marked:
             square.set(hatch="/////", edgecolor=MUTED, zorder=1.1)
             self.canvas.circle(x, y, self.size * 0.25, facecolor=fill, linewidth=0, zorder=1.2)
@@ -270,16 +270,17 @@ class _Sheet:
             inset = 2.6 + step * self.depths[term]
             extended = wrapped(cells, *self.counts)
             path = outline(extended, self.size, inset, min(9, self.size / 2 - inset))
-            drawn[term] = self.canvas.path(path, linewidth=1.7, zorder=3, **stroke(index))
+            self.canvas.path(path, PAPER, linewidth=3.2, alpha=0.75, zorder=2.5).set_clip_path(window)
+            drawn[term] = self.canvas.path(path, linewidth=1.9, zorder=3, **stroke(index))
             drawn[term].set_clip_path(window)
             for piece in _pieces(cells):
                 tags.append(self._tag_place(extended, piece, inset, tags))
                 self._tag(*tags[-1], index)
             x = self.key_left + self.key_width * (index // self.key_rows)
             y = _KEY_LINE * (index % self.key_rows + 0.5)
-            self.canvas.line([(x, y), (x + 34, y)], linewidth=1.7, capstyle="butt", **stroke(index))
+            self.canvas.line([(x, y), (x + 34, y)], linewidth=1.9, capstyle="butt", **stroke(index))
             self._tag(x, y, index)
-            self.canvas.text(x + 41, y, self.keys[term], 10, ha="left")
+            self.canvas.text(x + 41, y, self.keys[term], 11, ha="left")
         return drawn
 
     def _tag_place(

@@ -22,6 +22,7 @@ from symrel.plots.style import HEAT, INK, MUTED, PAPER, as_typed, extent, ink_on
 _NODE = 20
 _LABELLED_UP_TO = 45
 _KEY_STEPS = 40
+_DETOURS = (0, 0.4, -0.4, 0.8, -0.8, 1.3, -1.3)
 
 
 def plot_network(
@@ -37,7 +38,7 @@ def plot_network(
 
     ``system`` is what :func:`connected` returns, or a model or an expression that holds one such event. The
     measure is as in :func:`plot_importance`. Terminals are square. A part that never fails is plain, and so
-    is one that depends on several components. ``positions`` maps each node to its (x, y). Raises
+    is one that has no value of its own. ``positions`` maps each node to its (x, y). Raises
     :class:`LimitError` past ``drawing_size`` nodes or edges.
 
     The picture's ``shapes`` and ``labels`` are the nodes. Its ``lines`` are the edges by (node, node, k),
@@ -78,20 +79,7 @@ def plot_network(
     def share(value: float) -> float:
         return min(1.0, (value - low) / ((high - low) or 1))
 
-    copies: Counter[Any] = Counter()
-    totals = Counter(frozenset(edge) for edge in edges)
-    routes = []
-    for tail, head in edges:
-        pair = frozenset((tail, head))
-        routes.append(
-            _route(
-                points[tail],
-                points[head],
-                (copies[pair] - (totals[pair] - 1) / 2) * np.sign(head - tail),
-                copies[pair],
-            )
-        )
-        copies[pair] += 1
+    routes = _routes(points, widths, edges)
     reach = np.concatenate(
         [points + side * np.outer(widths, (0.5, 0)) for side in (-1, 1)]
         + [route[[len(route) // 2]] for route in routes]
@@ -103,7 +91,7 @@ def plot_network(
 
     shapes, lines = {}, {}
     labels: dict[Any, Any] = {}
-    copies.clear()
+    copies: Counter[Any] = Counter()
     for (tail, head), route, event in zip(edges, routes, network.edge_events, strict=True):
         key, value = (nodes[tail], nodes[head], copies[tail, head]), value_of(event)
         copies[tail, head] += 1
@@ -125,7 +113,9 @@ def plot_network(
     for step, level in enumerate(np.linspace(0, 1, _KEY_STEPS)):
         depth = 2 + 5 * level
         x = middle - 70 + 140 * step / _KEY_STEPS
-        canvas.rectangle(x, bottom + 22 - depth / 2, 140 / _KEY_STEPS + 0.4, depth, facecolor=HEAT(level))
+        canvas.rectangle(
+            x, bottom + 22 - depth / 2, 140 / _KEY_STEPS + 0.4, depth, facecolor=HEAT(level), snap=False
+        )
     canvas.text(middle - 75, bottom + 22, number_label(low), 8.5, ha="right")
     canvas.text(middle + 75, bottom + 22, number_label(high), 8.5, ha="left")
     canvas.text(middle, bottom + 38, title, 9, color=INK)
@@ -187,6 +177,23 @@ def _scaled(points: Any, edges: Any, widths: list[float], gap: float) -> Any:
     lengths = [length for tail, head in edges if (length := np.linalg.norm(points[tail] - points[head]))]
     usual = (gap + np.mean(widths)) / (np.median(lengths) if lengths else 1)
     return points * np.clip(1 / room[room > 0].min(initial=np.inf), usual, 4 * usual)
+
+
+def _routes(points: Any, widths: list[float], edges: Any) -> list[Any]:
+    """Each edge's points. Parallel edges fan out, and an edge bends round a node that is in its way."""
+    halves = np.transpose([np.divide(widths, 2), [_NODE / 2] * len(widths)]) + 3
+    totals = Counter(map(frozenset, edges))
+    copies: Counter[Any] = Counter()
+    routes = []
+    for tail, head in edges:
+        pair = frozenset((tail, head))
+        fan = (copies[pair] - (totals[pair] - 1) / 2) * np.sign(head - tail)
+        choices = [_route(points[tail], points[head], fan + bend, copies[pair]) for bend in _DETOURS]
+        is_under = (np.abs(np.array(choices)[:, :, None] - points) < halves).all(axis=3).any(axis=1)
+        is_under[:, [tail, head]] = False
+        routes.append(choices[np.argmin(is_under.sum(axis=1))])
+        copies[pair] += 1
+    return routes
 
 
 def _route(start: Any, end: Any, bend: float, copy: int) -> Any:

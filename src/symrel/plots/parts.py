@@ -114,6 +114,7 @@ def _in_standard_gates(event: Any, has_xor: bool) -> Any:
     """The event with its outermost operation replaced by standard gates, or the same object."""
     inputs = event.args
     if isinstance(event, Table):
+        event.check_complete()
         return sympy.Or(*explicit_primes(event))
     if isinstance(event, Consecutive):
         return event.expanded()
@@ -140,6 +141,7 @@ def _reaching(event: Any, function: Any, level: int) -> Any:
     if isinstance(function, Levels):
         return sympy.And(*function.args[:level]) if level <= len(function.args) else sympy.false
     if isinstance(function, Table):
+        function.check_complete()
         return sympy.Or(*explicit_primes(event))
     if isinstance(function, Gate):
         return Gate(f"{function.name} ≥ {level}", reaches(function.definition))

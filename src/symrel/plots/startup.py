@@ -10,7 +10,7 @@ from symrel.budget import check_limit
 from symrel.errors import InputError, InputTypeError
 from symrel.loops.startup import StartupSystem
 from symrel.loops.units import in_order, is_passive
-from symrel.plots.canvas import chart
+from symrel.plots.canvas import chart, legend_above
 from symrel.plots.curves import end_of_axis
 from symrel.plots.picture import Picture
 from symrel.plots.style import BLUE, FAINT, INK, MUTED, ORANGE, name_label
@@ -73,12 +73,16 @@ def plot_startup(plant: Any, *, until: Any = None, ax: Any = None) -> Picture:
             "zorder": 4,
             "clip_on": False,
         }
-        (shapes[unit.name],) = ax.plot(starts, [lane] * len(starts), "^", color=ORANGE, **style)
+        (shapes[unit.name],) = ax.plot(
+            starts, [lane] * len(starts), "^", color=ORANGE, label="start signal", **style
+        )
         if curves:
             times, values = curves[unit.name]
             ax.axhline(lane + _HEIGHT, color=MUTED, linewidth=0.6, linestyle=":")
             ax.fill_between(times, lane, lane + _HEIGHT * values, color=BLUE, alpha=0.2, linewidth=0)
-            (lines[unit.name],) = ax.plot(times, lane + _HEIGHT * values, color=BLUE, linewidth=1.4)
+            (lines[unit.name],) = ax.plot(
+                times, lane + _HEIGHT * values, color=BLUE, linewidth=1.4, label="availability, 0 to 1"
+            )
             last = (times[-1], lane + _HEIGHT * values[-1])
             labels[unit.name] = ax.annotate(
                 f"{values[-1]:.4g}",
@@ -99,21 +103,7 @@ def plot_startup(plant: Any, *, until: Any = None, ax: Any = None) -> Picture:
     ax.set(xlim=(0, float(end)), ylim=(-0.3, len(units) - (0.15 if curves else 0.6)))
     ax.tick_params(axis="y", length=0)
     ax.spines["left"].set_visible(False)
-    key = {
-        "start signal": shapes[units[0].name],
-        "availability, from 0 to the dotted 1": lines.get(units[0].name),
-    }
-    key = {text: artist for text, artist in key.items() if artist is not None}
-    ax.legend(
-        key.values(),
-        key,
-        frameon=False,
-        ncols=2,
-        loc="lower left",
-        bbox_to_anchor=(0, 1),
-        borderaxespad=0,
-        fontsize=9,
-    )
+    legend_above(ax, [artists[units[0].name] for artists in (shapes, lines) if artists])
     return Picture("start-up time lines", ax, shapes, labels, lines)
 
 

@@ -13,12 +13,12 @@ from symrel.logic.notation import brief_notation
 
 INK, MUTED, FAINT, PAPER, PANEL = "#1c2430", "#6b7480", "#cfd4da", "#ffffff", "#f1f3f6"
 # After Okabe and Ito's palette for colour-blind readers, darkened to stand out on tinted cells.
-COLOURS = ("#0060a8", "#cc4c00", "#00835f", "#b04a8c", "#1c2430", "#a87400", "#2a94cf")
+COLOURS = ("#0060a8", "#cc4c00", "#00835f", "#b04a8c", "#1c2430", "#946200", "#5b2a9d", "#a3122b", "#00707a")
 BLUE, ORANGE = COLOURS[:2]
 DASHES: tuple[Any, ...] = ("-", (0, (4, 1.4)), (0, (1, 1.1)), (0, (5, 1.2, 1, 1.2)))
 # It darkens steadily, so that it reads in grey.
 _SHADES = LinearSegmentedColormap.from_list("symrel", ["#ffffff", "#fdf0bd", "#bfe3d6", "#86b4e3"])
-HEAT = LinearSegmentedColormap.from_list("symrel-heat", ["#f0c75e", "#dd7a2e", "#a8323e", "#3b1147"])
+HEAT = LinearSegmentedColormap.from_list("symrel-heat", ["#e0b040", "#d06a26", "#a8323e", "#3b1147"])
 
 _LABEL_PARTS = 60
 
