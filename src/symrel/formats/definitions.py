@@ -1,6 +1,8 @@
 """Named definitions in a file: the order in which to read them, and a name for each when writing."""
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
+import gc
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from typing import Any, TypeVar
 
 import sympy
@@ -10,6 +12,19 @@ from symrel.logic.gates import Gate
 from symrel.logic.opaque import Opaque, postorder, rebuilt, transform
 
 Node = TypeVar("Node")
+
+
+@contextmanager
+def collector_paused() -> Iterator[None]:
+    """Reading makes many objects and little garbage, so Python's search for it would double the time."""
+    if not gc.isenabled():
+        yield
+        return
+    gc.disable()
+    try:
+        yield
+    finally:
+        gc.enable()
 
 
 def in_order(inputs: Mapping[Node, Sequence[Node]]) -> tuple[list[Node], list[set[Node]]]:

@@ -4,6 +4,7 @@ from collections import Counter
 from collections.abc import Sequence
 
 from symrel.errors import FileError, listing, suggestion
+from symrel.formats.definitions import collector_paused
 from symrel.formats.mef.data import Data
 from symrel.formats.mef.documents import Documents
 from symrel.formats.mef.gates import Logic
@@ -12,6 +13,7 @@ from symrel.formats.text import located
 from symrel.logic.model import Model
 
 
+@collector_paused()
 def read_mef(sources: Sequence[tuple[bytes, str]], top: str | None = None) -> Model:
     """The fault trees in some files, each given by its content and its path."""
     index = Index(Documents(sources))

@@ -6,6 +6,7 @@ from typing import Any
 import sympy
 
 from symrel.errors import FileError, listing, suggestion
+from symrel.formats.definitions import collector_paused
 from symrel.formats.text import clean_name, decode
 from symrel.formats.toml.document import Entry, parsed
 from symrel.formats.toml.structures import DEFINITIONS, Structures, read_component
@@ -38,6 +39,7 @@ _KEYS = {
 Sections = Mapping[str, Entry]
 
 
+@collector_paused()
 def read_toml(content: bytes, source: str, top: str | None = None) -> Any:
     """What a model file holds. ``top`` picks an output or any gate of a model."""
     document = parsed(decode(content, source), source)
@@ -74,7 +76,7 @@ def _check_version(document: Entry) -> None:
 
 
 def _check_placement(given: Sections) -> None:
-    """In TOML a key belongs to the table above it, so a setting that was typed at the end would be a name."""
+    """In TOML a key belongs to the table above it, so a setting typed at the end would be a name."""
     settings = {"sense": SENSES, "loops": LOOPS, "structure": None}
     for section in ("components", "gates", "outputs", "equations", "parameters"):
         for key, words in settings.items():
