@@ -82,8 +82,8 @@ class Source:
     encoding: str | None
     input_format: str | None
 
-    def read(self) -> Any:
-        """A model with its data, or whatever else a model file holds."""
+    def read(self, title: str | None = None) -> Any:
+        """A model with its data and, if it has none, this title; or whatever else a model file holds."""
         is_file = (
             os.path.isfile(self.source) or _FILE_NAME.fullmatch(self.source) or self.input_format or self.more
         )
@@ -92,14 +92,16 @@ class Source:
             if self.probabilities or self.data or self.fault_tree:
                 raise wrong_kind(thing, self.source)
             return thing
-        model = as_model(thing, loops=self.loops)
+        model = as_model(
+            thing.replace(name=title) if title and thing.name is None else thing, loops=self.loops
+        )
         return _with_data(model, self._table_of_data(model), self.probabilities)
 
     def model(self) -> Model:
-        model = self.read()
+        model = self.read(os.path.basename(self.source))
         if not isinstance(model, Model):
             raise wrong_kind(model, self.source)
-        return model.replace(name=os.path.basename(self.source)) if model.name is None else model
+        return model
 
     def _file(self) -> Any:
         terminals = [

@@ -115,7 +115,7 @@ def _numbered(keys: NDArray[np.uint64], bits: int, first: int) -> tuple[Any, NDA
     spare = len(keys).bit_length()
     if bits + spare <= 64:
         # Sorting values is several times quicker than sorting indices, so the index rides in the value.
-        ordered = (keys << spare) | np.arange(len(keys), dtype=np.uint64)
+        ordered: Any = (keys << spare) | np.arange(len(keys), dtype=np.uint64)
         ordered.sort()
         order = (ordered & ((1 << spare) - 1)).view(np.int64)
         ordered >>= spare

@@ -26,7 +26,11 @@ def edge_order(part: Part) -> list[int]:
         adjacent[tail].add(head)
         adjacent[head].add(tail)
     neighbours = [sorted(nodes, key=lambda node: (len(adjacent[node]), node)) for nodes in adjacent]
-    turn = _turns(_node_order(neighbours, _DIRECTED_COST_PER_MOVE if part.directed else _COST_PER_MOVE))
+    # However wide the frontier, few variables make few states.
+    most_moves = min(_MOST_MOVES, 2 ** sum(part.can_fail))
+    turn = _turns(
+        _node_order(neighbours, _DIRECTED_COST_PER_MOVE if part.directed else _COST_PER_MOVE, most_moves)
+    )
     last = [max(map(turn.__getitem__, nodes)) for nodes in neighbours]
 
     def rank(index: int) -> tuple[int, int, int]:
@@ -43,12 +47,12 @@ def _turns(order: Sequence[int]) -> list[int]:
     return sorted(range(len(order)), key=order.__getitem__)
 
 
-def _node_order(neighbours: Sequence[Sequence[int]], cost_per_move: int) -> list[int]:
+def _node_order(neighbours: Sequence[Sequence[int]], cost_per_move: int, most_moves: int) -> list[int]:
     rim = _breadth_first(neighbours, 0)[-1]
     outward = _breadth_first(neighbours, rim)
     cost, best = _cost(neighbours, outward), outward
     spent, beam, expected = 0, 1, 6 * len(neighbours)
-    while spent + expected <= min(cost / cost_per_move, _MOST_MOVES):
+    while spent + expected <= min(cost / cost_per_move, most_moves):
         starts = [rim] if beam == 1 else range(len(neighbours))
         order, moves = _beam_search(neighbours, starts, beam)
         for candidate in (order, order[::-1]):

@@ -173,7 +173,7 @@ def _datum(name: str, words: list[str], parameters: Mapping[str, Any]) -> Any:
     given.pop("dorm", None)
     for key, neutral in _NEUTRAL.items():
         if (value := given.pop(key, neutral)) != neutral:
-            raise InputError(f"{name} has {key}={value}, but symrel reads only trees with {key}={neutral}.")
+            raise InputError(f"{name} has {key}={value}, but symrel reads only {key}={neutral}.")
     for key, neutral in (("phases", 1), ("repair", 0)):
         if given.get(key) == neutral:
             del given[key]

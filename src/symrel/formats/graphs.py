@@ -2,7 +2,8 @@
 
 import io
 import re
-from collections.abc import Callable, Iterable, Sequence
+import unicodedata
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import Any
 
 import sympy
@@ -63,6 +64,8 @@ def read_graphml(content: bytes, source: str, terminals: Any, failing: str | Non
     for edge in root.iter("{*}edge"):
         if unknown := {edge.get("source"), edge.get("target")} - nodes:
             raise error_at(source, edge.sourceline, f"the edge ends at {unknown.pop()}, which is not a node.")
+    for element in root.iter("{}*"):  # A file written by hand may lack the namespace.
+        element.tag = f"{{{networkx.GraphMLReader.NS_GRAPHML}}}{element.tag}"
     for key in root.iter("{*}key"):
         if quantity_of(key.get("attr.name")):
             key.set("attr.type", "string")  # As text, a number keeps every digit.
@@ -80,7 +83,15 @@ def _parsed(parse: Callable[[], Any], source: str, kind: str) -> Any:
 
     try:
         return parse()
-    except (networkx.NetworkXError, ValueError, TypeError, KeyError, AttributeError, IndexError) as error:
+    except (
+        networkx.NetworkXError,
+        SyntaxError,
+        ValueError,
+        TypeError,
+        KeyError,
+        AttributeError,
+        IndexError,
+    ) as error:
         if place := re.search(r" at \(([0-9]+), [0-9]+\)$", str(error)):
             raise error_at(
                 source, int(place[1]), f"this is not {kind}: {str(error)[: place.start()]}."
@@ -110,9 +121,23 @@ def graph_model(
         elif isinstance(terminals, list | tuple):
             terminals = [_node_called(terminal, graph, labels) for terminal in terminals]
         model = network_model(graph, terminals, graph.graph.get("failing") if failing is None else failing)
+    return model.replace(notices=[*model.notices, *notices, *_doubts(graph, terminals)])
+
+
+def _doubts(graph: Any, terminals: Any) -> Iterator[str]:
+    """What may well be an oversight or a slip of the pen."""
+    import networkx
+
     if terminals is None:
-        notices = [*notices, "No terminals are named, so all nodes must be joined."]
-    return model.replace(notices=[*model.notices, *notices])
+        yield "No terminals are named, so all nodes must be joined."
+    spellings: dict[str, str] = {}
+    for node in graph:
+        first = spellings.setdefault(unicodedata.normalize("NFKC", node).casefold().rstrip("."), node)
+        if first != node and len(node) > 1:
+            yield f"{first} and {node} are two different nodes."
+    pieces = sorted(networkx.connected_components(graph.to_undirected(as_view=True)), key=len)
+    if len(pieces) > 1:
+        yield f"The graph is in {len(pieces)} pieces. The smallest holds {listing(sorted(pieces[0]), 4)}."
 
 
 def _node_called(given: Any, graph: Any, labels: dict[Any, str]) -> str:

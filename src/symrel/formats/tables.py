@@ -32,11 +32,13 @@ from symrel.logic.opaque import components_of
 
 _ANY = ("-", "–", "—", "−", "*", "x")
 _WORDS = {"false": 0, "true": 1}
-_STATE = re.compile("([0-9]{1,9})(?:[.,]0*)?")
+_STATE = re.compile("([0-9]{1,9})(?:[.,]0*)?(?:e[-+]?0+)?", re.I)
 _COUNTED = re.compile(r"(.+?)\s*:\s*([0-9]{1,9})")
 # A column with such a heading and no entries stands between the inputs and several outputs.
 _DIVIDERS = ("", "|", "->", "→", "=>", "=")
 _ROW_NUMBERS = ("", "#", "no", "nr", "row", "index", "№")
+_OUTPUT_HEADINGS = ("system", "systemstate", "output", "phi", "φ")
+_REMARK_HEADINGS = re.compile("(note|comment|remark|description)s?", re.I)
 
 
 def read_table(content: bytes, source: str, sheet: str | None, terminals: Any, failing: str | None) -> Model:
@@ -74,7 +76,8 @@ def _has_a_state(row: Row) -> bool:
 def _first_states(sheet: Sheet) -> Row | None:
     for row in sheet.rows[:100]:
         filled = [cell for cell in row.cells if cell not in _DIVIDERS]
-        if len(filled) > 1 and all(map(_is_entry, filled)):
+        entries = [cell for cell in filled if _is_entry(cell)]
+        if len(entries) > 1 and 2 * len(entries) >= len(filled) and _has_a_state(row):
             return row
     return None
 
@@ -104,13 +107,15 @@ class _Reader:
         for at, heading in enumerate(self.header.cells):
             if heading in _DIVIDERS and all(row.at(at) in _DIVIDERS for row in self.rows):
                 groups.append([])
-            elif groups[-1] or any(groups) or not self.counts_rows(at):
+            elif not (_REMARK_HEADINGS.fullmatch(heading) or (not any(groups) and self.counts_rows(at))):
                 if not heading:
                     raise self.sheet.error(self.header, f"column {at + 1} has no name. Head each with one.")
                 groups[-1].append(at)
         groups = [group for group in groups if group]
         if len(groups) == 1:
-            groups = [groups[0][:-1], groups[0][-1:]]
+            named = [at for at in groups[0] if plain(self.header.cells[at]) in _OUTPUT_HEADINGS]
+            output = (named or groups[0])[-1]
+            groups = [[at for at in groups[0] if at != output], [output]]
         if len(groups) != 2 or not groups[0]:
             raise self.sheet.error(
                 self.header,
@@ -159,6 +164,10 @@ class _Reader:
     def function(self, at: int, columns: Sequence[Any], cubes: Sequence[Cube]) -> Any:
         table = blank_table(columns, f"The table in {self.sheet.source}")
         values = self.entries(at, is_input=False)
+        if not any(row.at(at) for row in self.rows):
+            raise self.sheet.error(
+                self.header, f"the column {self.heading(at)[0]} is empty. Fill in its states."
+            )
         for row, cube, value in zip(self.rows, cubes, values, strict=True):
             if value is None:
                 continue
@@ -180,14 +189,12 @@ class _Reader:
         return table_function(table, columns)
 
 
-def _heading(name: str, states: int) -> str:
+def _heading(name: str, states: int, is_input: bool = False) -> str:
     """A name, with its number of states wherever the bare name would be taken for something else."""
     if name != clean_name(name) or not name.isprintable() or re.match("#[ #]", name):
         raise InputError(f"a table's heading cannot hold the name {name!r}. Rename it, or save a .toml file.")
-    is_special = name in _DIVIDERS or plain(name) in (
-        *_ROW_NUMBERS,
-        *(end for pair in END_HEADINGS for end in pair),
-    )
+    reserved = (*_ROW_NUMBERS, *(end for pair in END_HEADINGS for end in pair), *_OUTPUT_HEADINGS * is_input)
+    is_special = name in _DIVIDERS or plain(name) in reserved or _REMARK_HEADINGS.fullmatch(name)
     return f"{name}:{states}" if is_special or _is_entry(name) or _COUNTED.fullmatch(name) else name
 
 
@@ -201,7 +208,7 @@ def _grid(model: Model) -> tuple[Iterator[Sequence[Any]], int, int]:
     divider = [""] * (len(tables) > 1)
     states = [max(2, 1 + max(value or 0 for value in table)) for table in tables]
     header = [
-        *(_heading(column.name, state_count(column)) for column in columns),
+        *(_heading(column.name, state_count(column), is_input=True) for column in columns),
         *divider,
         *map(_heading, model.outputs, states),
     ]

@@ -136,6 +136,9 @@ def network_with_attributes(
     events = [
         _named_event(data) if fails else sympy.true for data, fails in zip(attributes, can_fail, strict=True)
     ]
+    for index, node in enumerate(nodes, len(edges)):
+        if events[index] is None and isinstance(node, str) and node[:1].isalpha():
+            events[index] = sympy.Symbol(node)
     if unnamed := [index for index, event in enumerate(events) if event is None]:
         taken = {symbol.name for symbol in components_of(*(event for event in events if event is not None))}
         for index, name in zip(unnamed, _default_names(shape, unnamed, taken), strict=True):
@@ -212,8 +215,7 @@ def _default_names(shape: Shape, unnamed: Iterable[int], taken: set[str]) -> Ite
                 tail, head = head, tail
             stem = f"e_{labels[tail]}_{labels[head]}"
         else:
-            label = labels[index - len(shape.edges)]
-            stem = label if label[:1].isalpha() else f"n_{label}"
+            stem = f"n_{labels[index - len(shape.edges)]}"
         name = stem
         while name in taken:
             copies[stem] = copies.get(stem, 1) + 1
