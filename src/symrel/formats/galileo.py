@@ -194,7 +194,7 @@ def _datum(name: str, words: list[str], parameters: Mapping[str, Any]) -> Any:
                 "Write scale= in its place."
             )
     raise InputError(
-        f"{name} has {listing(given) or 'no law'}, but needs prob, or lambda (with repair or phases, if any), "
+        f"{name} has {listing(given) or 'no law'}, but needs prob, or lambda (with repair or phases), "
         "or shape and scale."
     )
 
