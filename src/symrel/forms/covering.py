@@ -55,7 +55,7 @@ def table_rows(problem: Specification, implicants: Sequence[Implicant]) -> set[i
 
 
 def _rows_beneath(store: Store, root: int, serving: int, barred: list[list[int]]) -> list[int]:
-    """Walk down the diagram with the columns that still fit. Of two sets at one node, the smaller says more."""
+    """Walk down the diagram with the columns that still fit. At one node, a subset says more."""
     frontier = {root: [serving]} if root != ZERO else {}
     for depth, place in enumerate(store.places):
         below: dict[int, set[int]] = {}
@@ -174,7 +174,8 @@ def _solve_core(rows: list[int], costs: Sequence[int], taken: int, notes: Notes)
         warnings.warn(f"{verdict} Raise the limit to search on.", SymrelWarning, stacklevel=5)
     if notes.wanted:
         notes.add(
-            f"No rule applies to the remaining {len(rows):,} rows and {len(columns):,} implicants. An integer "
+            f"No rule applies to the remaining {len(rows):,} rows and {len(columns):,} "
+            "implicants. An integer "
             f"program chooses {letters(sum(1 << column for column in chosen))}. {verdict}"
         )
     return chosen

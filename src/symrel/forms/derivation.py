@@ -158,7 +158,7 @@ class Derivation:
         return "\n\n".join([f"**{ts.markdown_prose(self.title)}**", *steps])
 
     def latex(self, most: int | None = MOST_SHOWN) -> str:
-        """LaTeX for the body of a document that loads amsmath and amssymb. ``most`` is as for :meth:`text`."""
+        """LaTeX for a document that loads amsmath and amssymb. ``most`` is as for :meth:`text`."""
         steps = (step._latex(label, most) for label, step in self._parts(most))
         return "\n\n".join([rf"\subsection*{{{ts.latex_prose(self.title)}}}", *steps])
 
@@ -222,7 +222,8 @@ def explain(function: Callable[..., Any], /, *args: Any, **options: Any) -> Deri
             f"not {type(function).__name__}."
         )
     if ismethod(function):
-        function, args = function.__func__, (function.__self__, *args)
+        args = (function.__self__, *args)
+        function = function.__func__
     with _registering:
         known = dict(_explainers)
     if function not in known:

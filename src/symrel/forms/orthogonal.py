@@ -47,7 +47,7 @@ def to_orthogonal(
     method
         ``"auto"`` searches for the fewest terms, exactly where the function is small. ``"zakrevskij"``,
         ``"abraham"`` and ``"heidtmann"`` make each term disjoint from those before it, the last with negated
-        products. ``"merge"`` joins the rows of the table, and ``"diagram"`` gives the decision diagram's paths.
+        products. ``"merge"`` joins the rows of the table, and ``"diagram"`` gives the diagram's paths.
     order
         The components, in the order in which to expand on them and to show them.
     loops
@@ -207,7 +207,8 @@ def _paths(store: Store, root: int, notes: Notes) -> list[int]:
             for node in nodes
         ]
         notes.add(
-            f"Build the decision diagram, testing {listing(store.order, 30)} in that order. Each path from N1 "
+            f"Build the decision diagram, testing {listing(store.order, 30)} in that order. "
+            "Each path from N1 "
             "to true is a term, and any two part at some node.",
             table=[["node", "tests", "next, for the states 0, 1, ..."], *rows],
         )

@@ -54,6 +54,11 @@ def to_ternary(form: Any, components: Iterable[Any] | None = None) -> tuple[str,
     ('1 - 0', '- 1 -')
     """
     listed = terms(form)
+    written = form.result if isinstance(form, Derivation) else form
+    if any(isinstance(part, sympy.Xor) for part in (written, *getattr(written, "args", ()))):
+        raise InputError(
+            "A ternary matrix is that of an OR of its rows, not of an exclusive sum. Use to_sop first."
+        )
     space = Space(components_of(*listed) if components is None else check_columns(components))
     if missing := [component for component in components_of(*listed) if component not in space.places]:
         raise InputError(f"Every component must be listed, but {missing[0]} is not.")
@@ -116,7 +121,9 @@ def split_rows(rows: Any, width: int) -> list[list[Any]]:
 
 def read_states(entry: Any, row: int) -> list[Any]:
     if not isinstance(entry, str):
-        return list(entry) if isinstance(entry, Iterable) else [entry]
-    if not re.fullmatch("[0-9]{1,9}(,[0-9]{1,9})*", entry):
+        states = list(entry) if isinstance(entry, Iterable) else [entry]
+    else:
+        states = list(map(int, entry.split(","))) if re.fullmatch("[0-9]{1,9}(,[0-9]{1,9})*", entry) else []
+    if not states:
         raise InputError(f"An entry of row {row} must be a state, not {entry!r}.")
-    return list(map(int, entry.split(",")))
+    return states

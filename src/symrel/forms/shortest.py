@@ -17,7 +17,7 @@ _EXHAUSTIVE_STEPS = 400_000
 _EXHAUSTIVE_COMPONENTS = 18
 _GREEDY_STEPS = 400_000
 _EXACT_VECTORS = 1_024
-_EXACT_IMPLICANTS = 1_500
+_EXACT_IMPLICANTS = 2_500
 _EXACT_BRANCHES = 300
 
 
@@ -123,7 +123,8 @@ def shortest_form(store: Store, root: int, rivals: dict[str, list[int]], notes: 
             "A tree that always takes the most promising component",
         )
     notes.say(
-        f"Split on one component after another, in any order on each branch. {how} gives {counted(count, 'term')}."
+        f"Split on one component after another, in any order on each branch. {how} gives "
+        f"{counted(count, 'term')}."
     )
     check_limit(
         "terms", min([count, *map(len, rivals.values())]), "The shortest orthogonal form found has {} terms"

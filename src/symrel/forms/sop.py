@@ -129,7 +129,8 @@ def _two_level(
         cover = irredundant_cover(problem, literals)
         notes.say(
             "Split on one component after another. Cover first what needs a literal of that component, and "
-            "then the rest without one. Every term is prime and none can be spared, but there may be shorter covers."
+            "then the rest without one. Every term is prime and none can be spared, but there may be "
+            "shorter covers."
         )
     write = _clause if is_dual else Specification.term
     terms = {
@@ -146,7 +147,8 @@ def _two_level(
         subject = "cover of the complement" if is_dual else "cover"
         notes.add(f"The {subject} has {counted(len(cover), 'term')}.", chains, table)
     return notes.derivation(
-        f"{'Minimising a' if minimal else 'An irredundant'} {'product of sums' if is_dual else 'sum of products'}",
+        f"{'Minimising a' if minimal else 'An irredundant'} "
+        f"{'product of sums' if is_dual else 'sum of products'}",
         forms if len(forms) > 1 else forms["φ"],
         dict.fromkeys(term for listed in terms.values() for term in listed),
     )

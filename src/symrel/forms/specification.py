@@ -1,4 +1,4 @@
-"""What a cover must do: the one form in which binary, multi-valued, partial and shared problems are solved."""
+"""What a cover must do: one form for binary, multi-valued, partial and shared problems."""
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
