@@ -126,6 +126,18 @@ def test_each_level_has_its_own_life():
     assert [sr.mttf(X, law, level=level) for level in (1, 2)] == [2 / lam, 1 / lam]
 
 
+def test_a_probability_in_the_symbol_for_time_is_a_function_of_time():
+    assert sr.hazard_rate(a & b, {a: sr.exponential(1), b: exp(-lam * t)}, t) == lam + 1
+    assert sr.hazard_rate(sr.Model(a, 1 - exp(-lam * t), "failure"), time=t) == lam
+
+
+def test_a_survival_function_may_be_left_undefined():
+    R = sympy.Function("R")
+    assert sr.hazard_rate(a & b, sr.survival(R(t)), t) == -2 * R(t).diff(t) / R(t)
+    mean = sr.mttf(a & b, sr.survival(R(t)))
+    assert mean.function == R(mean.variables[0]) ** 2
+
+
 def test_piecewise_rational_laws():
     assert sr.mttf(a | b, stats.Uniform("T", 1, 3)) == Rational(7, 3)
     assert sr.mttf(a, stats.Triangular("T", 0, 3, 1)) == Rational(4, 3)
@@ -199,7 +211,8 @@ def test_the_time_at_which_reliability_falls_to_a_level():
         (lambda: sr.hazard_rate(a, sr.periodically_tested(1, 2), 1), "a can be repaired"),
         (lambda: sr.mttf(a, 0.001), "needs lifetime laws"),
         (lambda: sr.mttf(a | b, {a: sr.exponential(1)}), "No probability is given for b"),
-        (lambda: sr.mttf(a | b, {a: sr.exponential(1), b: exp(-t)}), "survival\\(function, t\\)"),
+        (lambda: sr.mttf(a & b, {a: sr.exponential(1), b: exp(-t)}), "survival\\(function, t\\)"),
+        (lambda: sr.mttf(a | b, {a: sr.exponential(1), b: p}), "never fails with probability p"),
         (lambda: sr.mttf(a, sr.survival(1 - exp(-t))), "no lifetime"),
         (lambda: sr.mttf(a, sr.survival(1 - t)), "no lifetime"),
         (lambda: sr.mttf(a, stats.Pareto("T", 1, 0.9), digits=5), "does not settle"),
@@ -218,7 +231,9 @@ def test_refusals_say_why(call, message):
 def test_the_command_gives_the_mean_life(tmp_path):
     file = tmp_path / "pair.dft"
     file.write_text('toplevel "top";\n"top" and "a" "b";\n"a" lambda=0.5;\n"b" lambda=0.25;\n')
-    result = CliRunner().invoke(main, ["analyze", str(file), "--time", "1", "--mttf", "--json"])
+    result = CliRunner().invoke(main, ["analyze", str(file), "--mttf", "--json"])
     assert json.loads(result.output)["mttf"]["exact"] == "14/3"
     result = CliRunner().invoke(main, ["analyze", "a & b", "--mttf"])
     assert "Mean time to failure\n  1/(lambda_a + lambda_b)" in result.output
+    result = CliRunner().invoke(main, ["analyze", "bridge", "--mttf"])
+    assert result.exit_code == 1 and "add --symbolic" in result.output

@@ -6,7 +6,8 @@ import sympy
 from symrel.analysis.lifetime.moments import mttf
 from symrel.cli.report import Request, Section, decimal_text, value_data, value_lines
 from symrel.engine.flat import highest_state
-from symrel.errors import LimitError
+from symrel.errors import InputError, LimitError
+from symrel.logic.data import Law, StateLaw
 from symrel.logic.model import Model
 
 OPTIONS = [click.Option(["--mttf"], is_flag=True, help="Give the mean time to failure, from lifetime laws.")]
@@ -15,6 +16,12 @@ OPTIONS = [click.Option(["--mttf"], is_flag=True, help="Give the mean time to fa
 def report(model: Model, request: Request) -> list[Section]:
     if not request.options.get("mttf"):
         return []
+    data = model.probabilities.values()
+    if data and not any(isinstance(datum, Law | StateLaw) for datum in data):
+        raise InputError(
+            "--mttf needs lifetime laws, but every component has a fixed probability. "
+            "Give the laws in a file, or add --symbolic for a formula in the failure rates."
+        )
     highest = highest_state(model.structure)
     if highest == 1:
         lines, data = _mean_life("Mean time to failure", model, 1, request)

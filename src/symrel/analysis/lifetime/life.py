@@ -7,6 +7,7 @@ from typing import Any
 import mpmath
 import sympy
 from flint import arb, ctx
+from sympy.core.function import AppliedUndef
 
 from symrel.analysis.anatomy import anatomy_of
 from symrel.analysis.chances import Chances, chances_of
@@ -39,8 +40,8 @@ class Life:
         return list(dict.fromkeys(chance for row in self.rows for chance in row))
 
     @property
-    def parameters(self) -> set[sympy.Symbol]:
-        return {symbol for chance in self.chances for symbol in chance.free_symbols} - {self.time}
+    def parameters(self) -> set[Any]:
+        return set().union(*map(_unknowns, self.chances))
 
     def formula(self, form: str = "nested") -> sympy.Expr:
         return evaluate(self.system, self.rows, None, form)
@@ -55,9 +56,10 @@ class Life:
     def in_the_end(self) -> sympy.Expr | None:
         """The probability that the system never fails, if the limits of the laws are known."""
         try:
-            return evaluate(self.system, chances_of(self.model, self.system.components, sympy.oo))
+            lasting = evaluate(self.system, chances_of(self.model, self.system.components, sympy.oo))
         except InputError:
             return None
+        return None if lasting.has(sympy.oo) else lasting
 
     def numeric(self) -> Callable[[Any], Any]:
         """R(t) at mpmath's working precision. It needs no formula, so the system may be of any size."""
@@ -76,6 +78,11 @@ class Life:
         return reliability
 
 
+def _unknowns(chance: sympy.Expr) -> set[Any]:
+    """The symbols besides time, and the undefined functions."""
+    return (chance.free_symbols - {_TIME}) | chance.atoms(AppliedUndef)
+
+
 def _as_ball(value: Any, time: Any) -> Any:
     number = mpmath.mpmathify(value)
     if mpmath.im(number) or not mpmath.isfinite(number):
@@ -84,8 +91,11 @@ def _as_ball(value: Any, time: Any) -> Any:
     return arb((int(-mantissa if sign else mantissa), int(exponent)))
 
 
-def life_of(phi: Any, laws: Any, level: int, loops: str | None, question: str) -> Life:
-    """The system's life, after checking that it has one. ``question`` names what is asked for in errors."""
+def life_of(phi: Any, laws: Any, level: int, loops: str | None, question: str, time: Any = None) -> Life:
+    """The system's life, after checking that it has one. ``question`` names what is asked for in errors.
+
+    If ``time`` is a symbol, a probability that holds it is a function of time.
+    """
     model = as_model(phi, laws, loops)
     if laws is None and not (model.probabilities or model._unused_names):
         model = as_model(model, _default_laws(model.components))
@@ -100,6 +110,15 @@ def life_of(phi: Any, laws: Any, level: int, loops: str | None, question: str) -
             "Give lifetime laws such as exponential(rate), or ask for reliability(..., time=)."
         )
     rows = dict(zip(data, chances_of(model, model.components, _TIME, has_p=True), strict=True))
+    for component in [c for c in data if c not in ageing]:
+        symbols = set().union(*(chance.free_symbols for chance in rows[component]))
+        if isinstance(time, sympy.Symbol) and time in symbols:
+            ageing[component] = rows[component] = tuple(c.subs(time, _TIME) for c in rows[component])
+        elif timelike := [symbol for symbol in symbols if symbol.name == "t" or symbol == model.time]:
+            raise InputError(
+                f"The probability of {component} holds {timelike[0]}, but is no law, so it would count as "
+                f"fixed. Pass it as survival(function, {timelike[0]}), or as a state_law."
+            )
     if data and not ageing:
         raise InputError(
             f"The {question} needs lifetime laws, but every component has a fixed probability. "
@@ -146,7 +165,7 @@ def _check_monotone(event: Any, ageing: list[Any], question: str) -> None:
 
 def _check_ageing(component: Any, row: Chances, sense: str, question: str) -> None:
     """Refuse a law that is seen to leave 0..1 or to improve, at some hundreds of times on all scales."""
-    if any(chance.free_symbols - {_TIME} or chance.has(sympy.Integral) for chance in row):
+    if any(_unknowns(chance) or chance.has(sympy.Integral) for chance in row):
         return
     worst_first = row[::-1] if sense == "failure" else row
     tails = numeric_function(_TIME, [sympy.Add(*worst_first[state:]) for state in range(1, len(row))])

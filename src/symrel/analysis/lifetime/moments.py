@@ -128,7 +128,7 @@ def _may_never_fail(life: Life) -> bool:
     if not lasting.is_number:
         raise InputError(
             f"The system never fails with probability {lasting}, so its mean life is infinite unless that is "
-            "zero. If this is meant as a function of time, pass it as survival(function, t)."
+            "zero. Give a lifetime law in the place of that fixed probability."
         )
     return to_digits(lasting, 5) != 0
 

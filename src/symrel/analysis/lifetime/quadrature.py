@@ -7,6 +7,7 @@ from typing import Any
 
 import mpmath
 import sympy
+from sympy.core.function import AppliedUndef
 from sympy.core.relational import Relational
 
 from symrel.errors import LimitError
@@ -111,7 +112,7 @@ class LifeIntegral(sympy.Integral):
     """An integral from 0 to ∞ whose ``evalf`` finds the time scale first. SymPy's assumes that it is 1."""
 
     def _eval_evalf(self, bits: int) -> sympy.Expr | None:
-        if self.free_symbols:
+        if self.free_symbols or self.atoms(AppliedUndef):
             return None
         time = self.variables[0]
         if self.limits != ((time, 0, sympy.oo),):

@@ -34,13 +34,15 @@ def failure_density(
     ``time`` is a number or a symbol. Without it, it is the model's mission time, or else the positive
     symbol t. ``form`` is ``"nested"`` or ``"expanded"``, as for :func:`probability`. The other arguments
     and the errors are those of :func:`mttf`. With numbers and ``digits`` no formula is made, so the system
-    may be of any size.
+    may be of any size. If ``time`` is a symbol, a plain probability that holds it is a function of time too.
 
     >>> a, b = sr.components("a b")
     >>> sr.failure_density(a | b, sr.exponential(1), form="expanded")
     2*exp(-t) - 2*exp(-2*t)
     """
-    return _rate(life_of(phi, laws, level, loops, "failure density"), time, digits, form, is_hazard=False)
+    return _rate(
+        life_of(phi, laws, level, loops, "failure density", time), time, digits, form, is_hazard=False
+    )
 
 
 def hazard_rate(
@@ -63,7 +65,7 @@ def hazard_rate(
     >>> sr.hazard_rate(a | b, sr.exponential(0.001), 1000, digits=6)
     0.000774600
     """
-    return _rate(life_of(phi, laws, level, loops, "hazard rate"), time, digits, form, is_hazard=True)
+    return _rate(life_of(phi, laws, level, loops, "hazard rate", time), time, digits, form, is_hazard=True)
 
 
 def _rate(life: Life, time: Any, digits: int | None, form: str, *, is_hazard: bool) -> sympy.Expr:
