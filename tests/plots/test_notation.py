@@ -1,5 +1,6 @@
 import pickle
 import re
+from types import SimpleNamespace
 
 import oracle
 import pytest
@@ -39,6 +40,7 @@ def test_a_multi_valued_sum_of_products():
 
 def test_parameters_keep_their_subscripts():
     product = sympy.Symbol("lambda_pump_1") * sympy.Symbol("p2_0")
+    assert sr.notation(sympy.Max(0, sympy.Symbol("t"))).text == "Max(0, t)"
     assert sr.notation(product).latex == r"\lambda_{\mathrm{pump\_1}} p_{2,0}"
 
 
@@ -112,3 +114,21 @@ def test_a_large_models_table_is_short():
     model = sr.Model(sr.parallel(*sr.components("x1:3001")), 0.5)
     _, rows = cells(model)
     assert len(model_html(model)) < 10_000 and rows[-1] == ["… and 2,980 more"]
+
+
+def test_a_notebook_can_show_every_expression_in_the_notation(monkeypatch):
+    ipython = pytest.importorskip("IPython")
+    from IPython.core.formatters import DisplayFormatter
+
+    formatter = DisplayFormatter()
+    monkeypatch.setattr(ipython, "get_ipython", lambda: SimpleNamespace(display_formatter=formatter))
+    formula = sr.parse('"a_1$" & ~b')
+    before = formatter.format(formula)[0]
+    sr.use_notation()
+    assert formatter.format(formula)[0] == {
+        "text/plain": "a_1$·b̄",
+        "text/latex": r"$\displaystyle \mathrm{a\_1\$} \cdot \overline{b}$",
+    }
+    assert max(map(len, formatter.format(sympy.Or(*sr.components("x1:2001")))[0].values())) < 3_000
+    sr.use_notation(False)
+    assert formatter.format(formula)[0] == before

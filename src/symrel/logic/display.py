@@ -1,5 +1,6 @@
-"""How a model shows in a notebook."""
+"""How expressions and models show in a notebook."""
 
+import sys
 from collections.abc import Iterable, Sequence
 from html import escape
 from itertools import islice
@@ -10,13 +11,43 @@ import sympy
 from symrel.logic.components import state_count
 from symrel.logic.gates import Gate
 from symrel.logic.model import Model, written
-from symrel.logic.notation import brief_notation
+from symrel.logic.notation import Notation, brief_notation
 from symrel.numbers import shortened
 
 _ROWS = 20
 _PARTS = 300
 _LONGEST_TEXT = 2_000
 _LONGEST_DECIMAL = 20
+
+
+def use_notation(on: bool = True) -> None:
+    """Make this notebook show every SymPy expression as :func:`notation` does, or with False stop that.
+
+    Results are plain SymPy objects, and SymPy's own display typesets them whole however large they are, and
+    reads ``_``, ``$`` and ``%`` in a name as LaTeX. After this call names show as typed, and a huge result as
+    a summary. ``print`` still gives the whole. Outside IPython and Jupyter the call does nothing.
+
+    >>> sr.use_notation()
+    """
+    shell = sys.modules["IPython"].get_ipython() if "IPython" in sys.modules else None
+    if shell is None:
+        return
+    for kind, show in (("text/latex", _typeset), ("text/plain", _print_plainly)):
+        formatter = shell.display_formatter.formatters[kind]
+        if on:
+            formatter.for_type(sympy.Basic, show)
+        elif formatter.type_printers.get(sympy.Basic) is show:
+            formatter.pop(sympy.Basic)
+
+
+def _typeset(expression: Any) -> str:
+    # A long fraction that this package made shortens itself, and adds its decimal.
+    is_own_number = expression.is_Rational and type(expression).__module__.startswith("symrel.")
+    return (expression if is_own_number else Notation(expression))._repr_latex_()
+
+
+def _print_plainly(expression: Any, printer: Any, is_cycle: bool) -> None:
+    printer.text(brief_notation(expression))
 
 
 def model_html(model: Model) -> str:

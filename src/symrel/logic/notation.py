@@ -94,7 +94,7 @@ class _Engineering:
         if weighted := _weighted(event):
             return f"{weighted[0]}{self.signs['times']}{self.product(weighted[1])}"
         # Inside arithmetic, SymPy's printers write these two as functions, which need no brackets.
-        if isinstance(event, sympy.Min | sympy.Max):
+        if isinstance(event, sympy.Min | sympy.Max) and event.has(Component, Levels, Opaque):
             return self.joined(event)
         return self.name(event.name) if event.is_Symbol else str(self._print(event))
 

@@ -1,5 +1,6 @@
 """Pictures, and engineers' notation."""
 
+from symrel.logic.display import use_notation
 from symrel.logic.notation import notation
 from symrel.plots.blocks import plot_blocks
 from symrel.plots.curves import plot_degradation, plot_hazard, plot_reliability
@@ -28,4 +29,5 @@ __all__ = [
     "plot_startup",
     "plot_supports",
     "to_dot",
+    "use_notation",
 ]

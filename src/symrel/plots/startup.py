@@ -13,7 +13,7 @@ from symrel.loops.units import in_order, is_passive
 from symrel.plots.canvas import chart, legend_above
 from symrel.plots.curves import end_of_axis
 from symrel.plots.picture import Picture
-from symrel.plots.style import BLUE, FAINT, INK, MUTED, ORANGE, name_label
+from symrel.plots.style import BLUE, FAINT, INK, MUTED, ORANGE, formula_label, name_label
 from symrel.progress import progress
 
 _HEIGHT = 0.7  # Of an availability of 1, in lanes.
@@ -99,7 +99,7 @@ def plot_startup(plant: Any, *, until: Any = None, ax: Any = None) -> Picture:
     names = [name_label(unit.name) + " (passive)" * is_passive(unit) for unit in reversed(units)]
     ax.set_yticks(np.arange(len(units)) + (_HEIGHT / 2 if curves else 0), names)
     if not has_times:
-        ax.set_xticks(range(1, len(groups) + 1), [f"${sympy.latex(moment)}$" for moment in moments])
+        ax.set_xticks(range(1, len(groups) + 1), [formula_label(moment) for moment in moments])
     ax.set(xlim=(0, float(end)), ylim=(-0.3, len(units) - (0.15 if curves else 0.6)))
     ax.tick_params(axis="y", length=0)
     ax.spines["left"].set_visible(False)
