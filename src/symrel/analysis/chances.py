@@ -1,6 +1,6 @@
 """Each component's probability of each state, from a model's data at a time."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import sympy
@@ -36,6 +36,12 @@ def chances_of(
         if (datum := data[component]) not in rows:
             rows[datum] = _row(component, datum, moment, model.sense)
     return [rows[data[component]] for component in components]
+
+
+def certain_states(rows: Mapping[Any, Chances]) -> dict[Any, int]:
+    """The components that are in one state for sure. Leaving them out can shrink a diagram greatly."""
+    sure = {row: row.index(1) for row in set(rows.values()) if 1 in row and row.count(0) == len(row) - 1}
+    return {component: sure[row] for component, row in rows.items() if row in sure} if sure else {}
 
 
 def _row(component: Any, datum: Any, time: Any, sense: str) -> Chances:

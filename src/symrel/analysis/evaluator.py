@@ -7,7 +7,7 @@ import numpy as np
 import sympy
 from sympy.codegen.cfunctions import expm1
 
-from symrel.analysis.chances import Chances, chances_of
+from symrel.analysis.chances import Chances, certain_states, chances_of
 from symrel.analysis.probability import success_event
 from symrel.engine.arithmetic import Rounded, weigh
 from symrel.engine.modules import Decomposition, decompose
@@ -101,10 +101,10 @@ def _without_cancellation(chance: sympy.Expr) -> sympy.Expr:
     """c − c·exp(x) as −c·expm1(x), which is exact for small x."""
     growths = chance.atoms(sympy.exp)
     if chance.is_Add and len(growths) == 1:
-        (growth,) = growths
-        if sympy.cancel(chance.subs(growth, 1)) == 0 and not (
-            factor := sympy.cancel(chance.diff(growth))
-        ).has(growth):
+        (growth,), unknown = growths, sympy.Dummy()
+        linear = chance.xreplace({growth: unknown})
+        factor = sympy.cancel(linear.diff(unknown))
+        if not factor.has(unknown) and sympy.cancel(linear.subs(unknown, 1)) == 0:
             return factor * expm1(growth.args[0])
     return chance
 
@@ -160,7 +160,7 @@ def evaluator(
     )
     if symbols is not None and (missing := [symbol for symbol in free if symbol not in symbols]):
         raise InputError(f"symbols must list every symbol in the data, but lacks {listing(missing)}.")
-    system = decompose(event)
+    system = decompose(event, certain_states(rows))
     return Evaluator(
         system, [rows[component] for component in system.components], free if symbols is None else symbols
     )

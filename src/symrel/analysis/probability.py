@@ -5,7 +5,7 @@ from typing import Any
 
 import sympy
 
-from symrel.analysis.chances import Chances, chances_of
+from symrel.analysis.chances import Chances, certain_states, chances_of
 from symrel.analysis.numeric import rational_probability, rounded_probability
 from symrel.analysis.symbolic import NamedFormula, expanded_probability, named_probability, nested_probability
 from symrel.engine.flat import highest_state
@@ -146,7 +146,7 @@ def event_probabilities(
     rows = dict(
         zip(model.components, chances_of(model, model.components, time, has_p=p is not None), strict=True)
     )
-    systems = map(decompose, events)
+    systems = (decompose(event, certain_states(rows)) for event in events)
     return [
         evaluate(system, [rows[component] for component in system.components], digits, form)
         for system in systems

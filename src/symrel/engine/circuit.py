@@ -1,7 +1,7 @@
 """The engine's form of an expression: a graph of conjunctions and recipes with signed edges."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Hashable, Iterable, Sequence
+from collections.abc import Hashable, Iterable, Mapping, Sequence
 from enum import Enum
 from typing import Any, ClassVar
 
@@ -30,6 +30,10 @@ class Recipe(ABC):
     def build(self, kernel: Kernel, inputs: Sequence[Function]) -> Function:
         """The gate's function, given those of its inputs."""
 
+    def room(self, inputs: int) -> int:
+        """About how many nodes the gate takes if its inputs are variables."""
+        return inputs
+
     def diagram(self) -> Diagram | None:
         """The gate's diagram over the positions of its inputs, if it has one without the kernel."""
         return None
@@ -38,7 +42,8 @@ class Recipe(ABC):
 class Circuit:
     """Nodes by number. ``data`` is a component, a tuple of states of the node's one input, or a recipe."""
 
-    def __init__(self) -> None:
+    def __init__(self, certain: Mapping[Any, int] | None = None) -> None:
+        self._certain = certain or {}
         self.kinds: list[Kind] = [Kind.CONSTANT, Kind.CONSTANT]
         self.inputs: list[tuple[int, ...]] = [(), ()]
         self.data: list[Any] = [None, None]
@@ -58,6 +63,8 @@ class Circuit:
 
     def in_states(self, component: Any, states: Iterable[int]) -> int:
         node, chosen = self.component(component), set(states)
+        if component in self._certain:
+            return TRUE if self._certain[component] in chosen else FALSE
         others = set(range(self.radix(node))) - chosen
         sign, positive = (-1, others) if 0 in chosen else (1, chosen)
         if not positive:

@@ -1,18 +1,20 @@
 """Events on one diagram over the user's own components: the form for questions about structure."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 from typing import Any, TypeVar
 
 import numpy as np
 import sympy
 
-from symrel.engine.building import build, race
+from symrel.engine.building import Job
 from symrel.engine.cache import cached
 from symrel.engine.circuit import Circuit, Kind
 from symrel.engine.diagram import Diagram
 from symrel.engine.kernel import Function, Kernel
 from symrel.engine.lowering import Lowering
-from symrel.engine.ordering import candidate_orders
+from symrel.engine.modules import decompose
+from symrel.engine.ordering import KnownOrder, Orders, OrderSearch
+from symrel.engine.racing import race
 from symrel.engine.simplify import simplify
 from symrel.errors import InputError, listing
 from symrel.logic.branching import Branching
@@ -37,31 +39,42 @@ def with_functions(
     """
     lowering = Lowering(events)
     circuit, roots = simplify(lowering.circuit, lowering.edges(events))
-    leaves = _component_nodes(circuit)
-    if order is not None:
-        distinct_components([*order, *lowering.components])
-        if missing := set(lowering.components).difference(order):
-            raise InputError(
-                f"Every component must be listed, but {listing(distinct_components(missing))} is not."
-            )
-    orders = [order] if order is not None else _orders(circuit, roots, lowering.components)
-    return race(orders, state_count, lambda kernel: work(kernel, build(circuit, roots, kernel, leaves)))
+    leaves = _component_nodes(circuit, roots)
+    if order is None:
+        job = Job(circuit, roots, leaves, _others(lowering.components, leaves))
+        return race(job, _search(events, job), work)
+    distinct_components([*order, *lowering.components])
+    if missing := set(lowering.components).difference(order):
+        raise InputError(
+            f"Every component must be listed, but {listing(distinct_components(missing))} is not."
+        )
+    return race(Job(circuit, roots, leaves), KnownOrder(order, lambda: order), work)
 
 
-def _component_nodes(circuit: Circuit) -> dict[int, Any]:
-    return {node: circuit.data[node] for node, kind in enumerate(circuit.kinds) if kind is Kind.COMPONENT}
+def _component_nodes(circuit: Circuit, roots: Sequence[int]) -> dict[int, Any]:
+    return {node: circuit.data[node] for node in circuit.cone(roots) if circuit.kinds[node] is Kind.COMPONENT}
 
 
-def _orders(circuit: Circuit, roots: Sequence[int], components: Sequence[Any]) -> Iterator[list[Any]]:
-    leaves = _component_nodes(circuit)
-    for nodes in candidate_orders(circuit, roots, leaves):
-        yield list(dict.fromkeys([*(leaves[node] for node in nodes), *components]))
+def _others(components: Sequence[Any], leaves: dict[int, Any]) -> tuple[Any, ...]:
+    """The components that simplification has removed."""
+    present = set(leaves.values())
+    return tuple(component for component in components if component not in present)
+
+
+def _search(events: Sequence[Any], job: Job) -> Orders:
+    search = OrderSearch(job.circuit, job.roots, job.leaves)
+    if len(events) > 1:
+        return search
+    # An order is far easier to find module by module.
+    return KnownOrder(search.first(), lambda: decompose(events[0]).order())
 
 
 def structural_order(events: Sequence[Any]) -> list[Any]:
     """A good order of the events' components that is the same on every run."""
     lowering = Lowering(events)
-    return next(_orders(*simplify(lowering.circuit, lowering.edges(events)), lowering.components))
+    circuit, roots = simplify(lowering.circuit, lowering.edges(events))
+    leaves = _component_nodes(circuit, roots)
+    return [*OrderSearch(circuit, roots, leaves).first(), *_others(lowering.components, leaves)]
 
 
 def diagram_of(events: Sequence[Any], order: Sequence[Any] | None = None) -> Diagram:

@@ -16,6 +16,7 @@ from oxidd.bcdd import BCDDFunction, BCDDManager
 from oxidd.util import DDMemoryError
 
 from symrel.engine.diagram import Diagram
+from symrel.engine.memory import check_memory
 
 Function = BCDDFunction
 OutOfNodes = DDMemoryError
@@ -25,6 +26,9 @@ os.environ.setdefault("OXIDD_STACK_SIZE", str(1 << 20))
 
 # Reading nodes one by one is quicker than going through a file up to about this many.
 _FEW_NODES = 150
+_LARGEST_CACHE = 1 << 23
+# The library aborts the process if an allocation fails, so these generous sizes are checked first.
+_NODE_BYTES, _VARIABLE_BYTES, _READING_BYTES = 56, 400, 200
 
 
 class Kernel:
@@ -40,7 +44,8 @@ class Kernel:
             variable: range(ends[index], ends[index + 1]) for index, variable in enumerate(variables)
         }
         self.capacity = capacity
-        self._manager = BCDDManager(capacity, max(256, min(capacity // 4, 1 << 22)), 1)
+        check_memory(_NODE_BYTES * capacity + _VARIABLE_BYTES * ends[-1], "The decision diagram")
+        self._manager = BCDDManager(capacity, max(256, min(capacity // 2, _LARGEST_CACHE)), 1)
         self._manager.add_vars(ends[-1])
         self.true, self.false = self._manager.true(), self._manager.false()
         # For recipes that share work between their calls.
@@ -48,7 +53,7 @@ class Kernel:
 
     def node_count(self) -> int:
         """The nodes in store, some of which may be garbage."""
-        return self._manager.num_inner_nodes()
+        return self._manager.approx_num_inner_nodes()
 
     def collect(self) -> int:
         return self._manager.gc()
@@ -120,8 +125,10 @@ class Kernel:
 
     def diagram(self, functions: Sequence[Function]) -> Diagram:
         """The functions as plain arrays, with a layer for every variable."""
-        if sum(function.node_count() for function in functions) <= _FEW_NODES:
+        nodes = sum(function.node_count() for function in functions)
+        if nodes <= _FEW_NODES:
             return self._read_by_node(functions)
+        check_memory(_READING_BYTES * min(nodes, self.capacity), "Reading the decision diagram")
         return self._read_in_bulk(functions)
 
     def _read_by_node(self, functions: Sequence[Function]) -> Diagram:

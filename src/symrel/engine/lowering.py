@@ -1,6 +1,6 @@
 """SymPy expressions to circuits."""
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from fractions import Fraction
 from functools import reduce
 from importlib import import_module
@@ -35,8 +35,8 @@ _RULE_MODULES = {"Connected": "symrel.engine.frontier", "LoopEvent": "symrel.eng
 class Lowering:
     """Adds expressions to one circuit. An event becomes an edge, and anything else a ``Quantity``."""
 
-    def __init__(self, expressions: Iterable[Any]) -> None:
-        self.circuit = Circuit()
+    def __init__(self, expressions: Iterable[Any], certain: Mapping[Any, int] | None = None) -> None:
+        self.circuit = Circuit(certain)
         self._done: dict[int, tuple[Any, Any]] = {}
         self.add(expressions)
 
@@ -84,7 +84,7 @@ class Lowering:
     def _component(self, component: Any) -> Any:
         states = state_count(component)
         if states == 2:
-            return self.circuit.component(component)
+            return self.circuit.in_states(component, [1])
         rungs = [self.circuit.in_states(component, range(state, states)) for state in range(1, states)]
         return Ladder(self.circuit, range(states), rungs)
 

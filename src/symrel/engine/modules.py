@@ -3,20 +3,21 @@
 This is the form for probabilities: modules keep the diagrams small, and give formulas their textbook shape.
 """
 
-from collections.abc import Iterator
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 import sympy
 
-from symrel.engine.building import build, race
+from symrel.engine.building import Job
 from symrel.engine.cache import cached
 from symrel.engine.circuit import TRUE, Circuit, Kind
 from symrel.engine.diagram import Diagram
 from symrel.engine.kernel import Kernel
 from symrel.engine.lowering import Lowering
-from symrel.engine.ordering import candidate_orders
+from symrel.engine.ordering import OrderSearch
+from symrel.engine.racing import race
 from symrel.engine.simplify import find_modules, simplify
 from symrel.logic.components import state_count
 
@@ -45,6 +46,18 @@ class Decomposition:
     def size(self) -> int:
         return 50 * len(self.components) + sum(getattr(module, "size", 50) for module in self.modules)
 
+    def order(self) -> list[Any]:
+        """The components, each module's in the order of its own diagram."""
+        first = len(self.components)
+        found, pending = [], [first + len(self.modules) - 1]
+        while pending:
+            slot = pending.pop()
+            if slot < first:
+                found.append(self.components[slot])
+            else:
+                pending += reversed(slots_of(self.modules[slot - first]))
+        return list(dict.fromkeys([*found, *self.components]))
+
     def radix(self, slot: int) -> int:
         return state_count(self.components[slot]) if slot < len(self.components) else 2
 
@@ -53,15 +66,17 @@ def slots_of(module: Product | Diagram) -> tuple[int, ...]:
     return module.variables if isinstance(module, Diagram) else tuple(slot for slot, _ in module.factors)
 
 
-def decompose(event: Any) -> Decomposition:
+def decompose(event: Any, certain: Mapping[Any, int] | None = None) -> Decomposition:
+    """An event's modules. Components whose state is ``certain`` are taken as constants."""
     if isinstance(event, sympy.Not):
-        opposite = decompose(event.args[0])
+        opposite = decompose(event.args[0], certain)
         return replace(opposite, state=1 - opposite.state)
-    return cached("modules", (event,), lambda: _decompose(event), lambda result: result.size)
+    kind = "modules", frozenset((certain or {}).items())
+    return cached(kind, (event,), lambda: _decompose(event, certain), lambda result: result.size)
 
 
-def _decompose(event: Any) -> Decomposition:
-    lowering = Lowering([event])
+def _decompose(event: Any, certain: Mapping[Any, int] | None) -> Decomposition:
+    lowering = Lowering([event], certain)
     circuit, (root,) = simplify(lowering.circuit, [lowering.edge(event)])
     places = {component: slot for slot, component in enumerate(lowering.components)}
     slots: dict[int, int] = {}
@@ -93,11 +108,6 @@ def _module(circuit: Circuit, node: int, slots: dict[int, int]) -> Product | Dia
                 tuple(slots[abs(edges[place])] for place in ready.variables), tuple(layers), ready.roots
             )
 
-    def orders() -> Iterator[list[int]]:
-        return candidate_orders(circuit, [node], slots)
-
-    def work(kernel: Kernel) -> Diagram:
-        return kernel.diagram(build(circuit, [node], kernel, {leaf: leaf for leaf in kernel.variables}))
-
-    diagram = race(orders(), circuit.radix, work)
+    leaves = {leaf: leaf for leaf in circuit.cone([node], slots) if leaf in slots}
+    diagram = race(Job(circuit, [node], leaves), OrderSearch(circuit, [node], leaves), Kernel.diagram)
     return Diagram(tuple(slots[leaf] for leaf in diagram.variables), diagram.layers, diagram.roots)

@@ -46,9 +46,18 @@ class Count(Recipe):
 
     counts: tuple[int, ...]
 
+    def room(self, inputs: int) -> int:
+        changes = self._changes(inputs)
+        return (changes[-1] + 1) * (inputs - changes[0])
+
+    def _changes(self, n: int) -> list[int]:
+        """The counts at which one more true input changes the outcome."""
+        wanted = set(self.counts)
+        return [count for count in range(n) if (count in wanted) != (count + 1 in wanted)]
+
     def build(self, kernel: Kernel, inputs: Sequence[Function]) -> Function:
         n, wanted = len(inputs), set(self.counts)
-        changes = [count for count in range(n) if (count in wanted) != (count + 1 in wanted)]
+        changes = self._changes(n)
         # row[c] is the outcome if c of the inputs not yet added are true.
         row = [kernel.true if count in wanted else kernel.false for count in range(n + 1)]
         for added, function in enumerate(lowest_first(kernel, inputs)):
@@ -63,6 +72,9 @@ class Run(Recipe):
 
     length: int
     keeps_order = True
+
+    def room(self, inputs: int) -> int:
+        return inputs * self.length
 
     def build(self, kernel: Kernel, inputs: Sequence[Function]) -> Function:
         runs_downward = kernel.top_level(inputs[0]) <= kernel.top_level(inputs[-1])
@@ -116,6 +128,9 @@ class Lookup(Recipe):
 
     ready: Diagram
     keeps_order = True
+
+    def room(self, inputs: int) -> int:
+        return self.ready.size
 
     def build(self, kernel: Kernel, inputs: Sequence[Function]) -> Function:
         ends = list(accumulate((layer.shape[1] - 1 for layer in self.ready.layers), initial=0))

@@ -2,14 +2,33 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Callable, Sequence
+from itertools import chain
 
-from symrel.engine.circuit import TRUE, Circuit, Kind
+from symrel.engine.circuit import FALSE, TRUE, Circuit, Kind
 
 Pass = tuple[Circuit, list[int]]
 
 
+_MOST_ROUNDS = 6
+# How far one walk through the circuit goes. Without a bound, long chains would cost quadratic time.
+_MOST_STEPS = 64
+
+
 def simplify(circuit: Circuit, roots: Sequence[int]) -> Pass:
-    return group_companions(*merge_like_gates(circuit, roots))
+    circuit, roots = merge_like_gates(circuit, roots)
+    uses = _uses(circuit, roots)
+    for _ in range(_MOST_ROUNDS if max(uses.values(), default=0) > 1 else 0):
+        before = uses.total()
+        circuit, roots = merge_like_gates(*factor_shared_inputs(*absorb_known_inputs(circuit, roots)))
+        uses = _uses(circuit, roots)
+        if uses.total() > 0.98 * before:
+            break
+    return group_companions(circuit, roots)
+
+
+def _uses(circuit: Circuit, roots: Sequence[int]) -> Counter[int]:
+    """For each node under the roots, the number of edges that lead to it."""
+    return Counter(map(abs, chain(roots, *map(circuit.inputs.__getitem__, circuit.cone(roots)))))
 
 
 def _copy(
@@ -39,9 +58,8 @@ def _copy(
 
 def merge_like_gates(circuit: Circuit, roots: Sequence[int]) -> Pass:
     """A conjunction that only another conjunction uses becomes part of it."""
-    nodes = circuit.cone(roots)
-    uses = Counter(abs(edge) for node in nodes for edge in circuit.inputs[node])
-    uses.update(map(abs, roots))
+    uses = _uses(circuit, roots)
+    nodes = sorted(uses)
     absorbed = {
         edge
         for node in nodes
@@ -61,6 +79,78 @@ def merge_like_gates(circuit: Circuit, roots: Sequence[int]) -> Pass:
         return new.all_of(flat)
 
     return _copy(circuit, roots, [node for node in nodes if node not in absorbed], conjoin)
+
+
+def absorb_known_inputs(circuit: Circuit, roots: Sequence[int]) -> Pass:
+    """Gates reached only through x & G take x as true: so x & (x | y) is x, and x & (~x | y) is x & y."""
+    kinds, inputs = circuit.kinds, circuit.inputs
+    nodes = circuit.cone(roots)
+    dominator = _dominators(circuit, roots, nodes)
+    dominated = defaultdict(list)
+    for node, above in dominator.items():
+        dominated[above].append(node)
+    kept: dict[int, list[int]] = {}
+    facts: set[int] = set()
+    # A node to enter, or the facts to forget on leaving one.
+    pending: list[int | set[int]] = list(dominated[len(inputs)])
+    while pending:
+        node = pending.pop()
+        if isinstance(node, set):
+            facts -= node
+            continue
+        if kinds[node] is Kind.AND:
+            edges = [FALSE if -edge in facts else edge for edge in inputs[node] if edge not in facts]
+            # A conjunction that others use too stays as it is, so its own inputs are facts as well.
+            outer = [edge for edge in edges if edge > 0 and dominator.get(edge, node) != node]
+            implied: set[int] = set()
+            for edge in outer:
+                if edge > 0 and kinds[edge] is Kind.AND and len(implied) < _MOST_STEPS:
+                    outer += [inner for inner in inputs[edge] if inner not in implied]
+                    implied.update(inputs[edge])
+            kept[node] = [edge for edge in edges if edge not in implied]
+            learnt = {*edges, *implied} - facts - {FALSE}
+            facts |= learnt
+            pending.append(learnt)
+        pending += dominated[node]
+    return _copy(circuit, roots, nodes, lambda new, node, translate: new.all_of(map(translate, kept[node])))
+
+
+def _dominators(circuit: Circuit, roots: Sequence[int], nodes: Sequence[int]) -> dict[int, int]:
+    """For each gate, a gate on every path to it, or else a number above all nodes."""
+    top = len(circuit.inputs)
+    dominator = {abs(root): top for root in roots}
+    for node in reversed(nodes):
+        for child in map(abs, circuit.inputs[node]):
+            if circuit.inputs[child]:
+                first, second, steps = node, dominator.get(child, node), 0
+                while first != second and top not in (first, second) and steps < _MOST_STEPS:
+                    first, second, steps = dominator[min(first, second)], max(first, second), steps + 1
+                dominator[child] = first if first == second else top
+    return dominator
+
+
+def factor_shared_inputs(circuit: Circuit, roots: Sequence[int]) -> Pass:
+    """a & x | a & y becomes a & (x | y), and so does its dual."""
+    uses = _uses(circuit, roots)
+
+    def conjoin(new: Circuit, node: int, translate: Callable[[int], int]) -> int:
+        edges = [translate(edge) for edge in circuit.inputs[node]]
+        holders = defaultdict(list)
+        for old, edge in zip(circuit.inputs[node], edges, strict=True):
+            if edge < 0 and new.kinds[-edge] is Kind.AND and uses[abs(old)] == 1:
+                for inner in new.inputs[-edge]:
+                    holders[inner].append(edge)
+        merged: dict[int, int] = {}
+        for terms in sorted(holders.values(), key=len, reverse=True):
+            group = [term for term in terms if term not in merged]
+            if len(group) > 1:
+                common = set.intersection(*(set(new.inputs[-term]) for term in group))
+                rests = [new.all_of([x for x in new.inputs[-term] if x not in common]) for term in group]
+                factors = [x for x in new.inputs[-group[0]] if x in common]
+                merged.update(dict.fromkeys(group, -new.all_of([*factors, new.any_of(rests)])))
+        return new.all_of(merged.get(edge, edge) for edge in edges)
+
+    return _copy(circuit, roots, sorted(uses), conjoin)
 
 
 def group_companions(circuit: Circuit, roots: Sequence[int]) -> Pass:

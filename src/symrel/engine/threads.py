@@ -1,0 +1,82 @@
+"""Long or deep calls into the kernel, run beside the caller so that Ctrl-C and the stack can cope."""
+
+import ctypes
+import threading
+from collections.abc import Callable, Sequence
+from contextlib import suppress
+from contextvars import copy_context
+from queue import Empty, SimpleQueue
+from typing import Any
+
+from symrel.errors import LimitError
+
+_stack_size_lock = threading.Lock()
+
+
+class Cancelled(BaseException):
+    """Raised inside a task whose result is no longer wanted."""
+
+
+def first_result(tasks: Sequence[Callable[[], Any]], stack_bytes: int, waiting: Callable[[], object]) -> Any:
+    """Run tasks in threads, and give the first result that is not None, or None if all are.
+
+    The others are cancelled; one that is inside the kernel ends when that call returns.
+    """
+    outcomes: SimpleQueue[tuple[Any, BaseException | None]] = SimpleQueue()
+    running: set[int] = set()
+    guard = threading.Lock()
+    is_over = False
+
+    def run(task: Callable[[], Any]) -> None:
+        with suppress(Cancelled):
+            try:
+                with guard:
+                    if is_over:
+                        return
+                    running.add(threading.get_ident())
+                outcomes.put((task(), None))
+            except BaseException as error:
+                outcomes.put((None, error))
+            finally:
+                with guard:
+                    running.discard(threading.get_ident())
+
+    try:
+        for task in tasks:
+            _start(threading.Thread(target=copy_context().run, args=(run, task), daemon=True), stack_bytes)
+        for _ in tasks:
+            result, error = _wait(outcomes, waiting)
+            if error is not None:
+                raise error
+            if result is not None:
+                return result
+        return None
+    finally:
+        with guard:
+            is_over = True
+            for thread in running:
+                ctypes.pythonapi.PyThreadState_SetAsyncExc(
+                    ctypes.c_ulong(thread), ctypes.py_object(Cancelled)
+                )
+
+
+def _start(thread: threading.Thread, stack_bytes: int) -> None:
+    with _stack_size_lock:
+        usual = threading.stack_size(stack_bytes)
+        try:
+            thread.start()
+        except RuntimeError:
+            raise LimitError(
+                f"The decision diagram needs a thread with a stack of {stack_bytes >> 20} MB, which this "
+                "process cannot start. Give it more memory."
+            ) from None
+        finally:
+            threading.stack_size(usual)
+
+
+def _wait(outcomes: SimpleQueue[Any], waiting: Callable[[], object]) -> Any:
+    while True:
+        try:
+            return outcomes.get(timeout=0.2)
+        except Empty:
+            waiting()
