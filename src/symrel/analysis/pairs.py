@@ -83,5 +83,13 @@ def _differences(diagram: Diagram, first: NDArray[Any], second: NDArray[Any]) ->
         waiting = waiting[:cut]
         pending = np.concatenate((pending[~is_here], children[children > 2 * size]))
     numbered = np.concatenate(([0, 2 * size], *(pairs for pairs, _ in reversed(found))))
-    layers = tuple(np.searchsorted(numbered, children).astype(np.int32) for _, children in found)
-    return reduced(Diagram(diagram.variables, layers, tuple(np.searchsorted(numbered, roots).tolist())))
+    layers = tuple(_places(numbered, children) for _, children in found)
+    return reduced(Diagram(diagram.variables, layers, tuple(_places(numbered, roots).tolist())))
+
+
+def _places(ordered: NDArray[Any], wanted: NDArray[Any]) -> NDArray[np.int32]:
+    """Like ``searchsorted``, which is several times quicker if what it looks for is in order too."""
+    order = np.argsort(wanted, axis=None)
+    places = np.empty(wanted.size, dtype=np.int32)
+    places[order] = np.searchsorted(ordered, wanted.ravel()[order])
+    return places.reshape(wanted.shape)

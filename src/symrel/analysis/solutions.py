@@ -10,7 +10,7 @@ from symrel.engine.cache import cached
 from symrel.engine.diagram import Diagram
 from symrel.engine.families import EMPTY_SET, NO_SET, SetBuilder, SetDiagram
 from symrel.engine.modules import Decomposition, Product, slots_of
-from symrel.engine.zero_suppressed import minimal_solutions, monotone_hull, prime_cubes
+from symrel.engine.zero_suppressed import minimal_solutions, prime_cubes
 
 # A slot and one of its states.
 Item = tuple[int, int]
@@ -118,7 +118,7 @@ def _least(module: Diagram, courses: Sequence[Sequence[int]], value: int, is_mon
     layers = tuple(layer[:, list(course)] for layer, course in zip(module.layers, courses, strict=True))
     rising = Diagram(module.variables, layers, module.roots)
     rising = rising if value else rising.complemented()
-    sets = minimal_solutions(rising if is_monotone else monotone_hull(rising))
+    sets = minimal_solutions(rising, is_monotone=is_monotone)
     return _relabelled(sets, module, courses)
 
 

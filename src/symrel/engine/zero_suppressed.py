@@ -14,9 +14,12 @@ from symrel.budget import current_limits, limit_error
 from symrel.engine.diagram import Diagram
 from symrel.engine.flat import with_functions
 from symrel.engine.kernel import Function, Kernel, OutOfNodes
+from symrel.engine.subsumption import least_vectors
 from symrel.logic.components import Component
 
 Result = TypeVar("Result")
+
+_DEEP = 500
 
 
 def in_kernel(radices: Sequence[int], work: Callable[[Kernel], Result]) -> Result:
@@ -29,37 +32,18 @@ def radices_of(diagram: Diagram) -> list[int]:
     return [layer.shape[1] for layer in diagram.layers]
 
 
-def monotone_hull(diagram: Diagram) -> Diagram:
-    """The function that is true in every state vector at or above one in which the diagram is."""
-
-    def work(kernel: Kernel) -> Diagram:
-        nodes = [kernel.false, kernel.true]
-        for depth, _, children in diagram.bottom_up():
-            variable = kernel.variables[depth]
-            rungs = [
-                kernel.literal(variable, range(state, children.shape[1]))
-                for state in range(1, children.shape[1])
-            ]
-            low, *others = ([nodes[child] for child in column] for column in children.T.tolist())
-            layer = below = low
-            for rung, column in zip(rungs, others, strict=True):
-                below = list(map(Function.__or__, below, column))
-                layer = list(map(rung.ite, below, layer))
-            nodes += layer
-        return kernel.diagram([nodes[diagram.roots[0]]])
-
-    return replace(in_kernel(radices_of(diagram), work), variables=diagram.variables)
-
-
-def minimal_solutions(diagram: Diagram) -> Diagram:
-    """The least state vectors that make a monotone diagram true, as sets of items (depth, state above 0).
+def minimal_solutions(diagram: Diagram, *, is_monotone: bool) -> Diagram:
+    """The least state vectors that make a diagram true, as sets of items (depth, state above 0).
 
     The result is zero-suppressed, and its variables are the items. A node's children are its sets without
     and with the item; false is no set, and true is the empty set.
     """
-    # A least solution of a child that also solves the child of the state below is a least one of that too.
-    steps = [[(state, state, state - 1) for state in range(1, radix)] for radix in radices_of(diagram)]
-    return _collect(diagram, steps)
+    # If the diagram is monotone, a child's least solution that solves the child before is a least one there.
+    steps = [
+        [(state, state, state - 1 if is_monotone else None) for state in range(1, radix)]
+        for radix in radices_of(diagram)
+    ]
+    return _collect(diagram if is_monotone else least_vectors(diagram), steps)
 
 
 def prime_cubes(diagram: Diagram) -> Diagram:
@@ -91,9 +75,9 @@ def _with_consensus(kernel: Kernel, diagram: Diagram) -> Diagram:
     return Diagram(diagram.variables, tuple(reversed(layers)), (numbers[root],))
 
 
-def _collect(diagram: Diagram, steps: Sequence[Sequence[tuple[int, int, int]]]) -> Diagram:
+def _collect(diagram: Diagram, steps: Sequence[Sequence[tuple[int, int, int | None]]]) -> Diagram:
     """A node has the sets of its first child. A step (state, a, b) adds, with the item for that state,
-    those of child a that child b lacks."""
+    those of child a that child b, if one is named, lacks."""
     items = [(depth, state) for depth, listed in enumerate(steps) for state, _, _ in listed]
     firsts = list(accumulate(map(len, steps), initial=0))
 
@@ -105,13 +89,22 @@ def _collect(diagram: Diagram, steps: Sequence[Sequence[tuple[int, int, int]]]) 
             columns = [[nodes[child] for child in column] for column in children.T.tolist()]
             layer = columns[0]
             for place, (_, kept, barred) in reversed(list(enumerate(steps[depth], firsts[depth]))):
-                new = map(ZBDDFunction.imp_strict, columns[barred], columns[kept])
+                new = columns[kept]
+                if barred is not None:
+                    new = list(map(ZBDDFunction.imp_strict, columns[barred], new))
                 layer = list(map(manager.singleton(place).make_node, new, layer))
             nodes += layer
         return _exported(manager, nodes[diagram.roots[0]], items)
 
-    most = current_limits().nodes
     capacity = 8 * (diagram.size + len(items)) + 1_000
+    if len(items) < _DEEP:
+        return _with_room(attempt, capacity)
+    # The library recurses on the caller's stack, and work in a kernel is given one that is deep enough.
+    return in_kernel([2] * len(items), lambda _: _with_room(attempt, capacity))
+
+
+def _with_room(attempt: Callable[[int], Diagram], capacity: int) -> Diagram:
+    most = current_limits().nodes
     while True:
         try:
             return attempt(min(capacity, most))
