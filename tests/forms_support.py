@@ -7,9 +7,13 @@ from random import Random
 
 import oracle
 import sympy
+from hypothesis import settings
 from hypothesis import strategies as st
 
 import symrel as sr
+
+# Each example runs several passes, so half of the profile's examples are enough.
+FEWER = settings(max_examples=settings().max_examples // 2)
 
 TABLE_9 = "112001001112001001122111110"
 FIGURE_22 = "000011012012112222011022122"

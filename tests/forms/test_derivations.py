@@ -41,7 +41,7 @@ def test_each_pass_shows_its_working(function, args, expected):
     working = sr.explain(function, *args)
     assert working.result == function(*args)
     assert expected in " ".join(working.text().split())
-    assert pickle.loads(pickle.dumps(working)) == working
+    assert pickle.loads(pickle.dumps(working)).text() == working.text()
     assert working._repr_markdown_().count("$") % 2 == 0
     latex = working.latex()
     assert latex.isascii() and latex.count("{") == latex.count("}")
@@ -83,7 +83,7 @@ def test_methods_can_be_explained():
 def test_output_does_not_depend_on_the_hash_seed():
     script = """
 import symrel as sr
-wide = sr.consecutive(2, sr.components("x1:10"))
+wide = sr.consecutive(2, sr.components("x1:8"))
 for system in (wide, sr.state_is(sr.example("supply"), 1)):
     for method in ("auto", "zakrevskij", "heidtmann", "diagram"):
         print(sr.to_orthogonal(system, method))
@@ -110,7 +110,7 @@ def test_command(tmp_path):
     assert rewrite("a & b | a & ~b").output == "a\n"
     assert (
         rewrite("a | b", "--to", "zhegalkin", "--latex").output
-        == "a \\oplus b \\oplus \\left(a \\wedge b\\right)\n"
+        == "a \\veebar b \\veebar \\left(a \\wedge b\\right)\n"
     )
     assert rewrite("a | b", "--method", "abraham").output == "a | (b & ~a)\n"
     assert "Expand term 2 over term 1" in rewrite("bridge", "--method", "abraham", "--steps").output

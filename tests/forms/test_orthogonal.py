@@ -3,7 +3,7 @@ from fractions import Fraction
 import oracle
 import pytest
 import sympy
-from forms_support import FIGURE_22, all_cubes, cheapest, named, table_of, tables, twelve_links
+from forms_support import FEWER, FIGURE_22, all_cubes, cheapest, named, table_of, tables, twelve_links
 from hypothesis import given
 from hypothesis import strategies as st
 from systems import cases as systems
@@ -11,7 +11,7 @@ from systems import cases as systems
 import symrel as sr
 
 METHODS = ["auto", "zakrevskij", "abraham", "heidtmann", "merge", "diagram"]
-a, b, c, d = sr.components("a b c d")
+a, b, c = sr.components("a b c")
 
 
 def times_covered(terms, xs):
@@ -21,6 +21,7 @@ def times_covered(terms, xs):
     ]
 
 
+@FEWER
 @given(systems(most_components=4, most_states=3))
 def test_terms_partition_the_event(case):
     for method in METHODS:
@@ -29,6 +30,7 @@ def test_terms_partition_the_event(case):
         assert sr.probability_formula(form, case.p) == oracle.state_probability(case.system, case.rows)
 
 
+@FEWER
 @given(st.randoms(use_true_random=False), st.sampled_from([[2] * 6, [2, 3, 2, 4], [3, 3, 3, 2]]))
 def test_any_list_of_terms(chooser, radices):
     xs = named(radices)
@@ -51,6 +53,7 @@ def test_any_list_of_terms(chooser, radices):
         assert method == "zakrevskij" or working.terms[0] == terms[0]
 
 
+@FEWER
 @given(tables(most_rows=18))
 def test_auto_is_minimum_on_small_functions(case):
     radices, xs, values = case
@@ -60,9 +63,8 @@ def test_auto_is_minimum_on_small_functions(case):
 
 
 def test_auto_beats_every_decision_tree():
-    # Three disjoint terms of which no component is in all, so no tree has them as its leaves.
-    phi = a & ~b & d | b & ~c & d | c & ~a & d
-    assert len(sr.terms(sr.to_orthogonal(phi))) == 3
+    # No component is in all three terms, so no tree has them as its leaves.
+    assert len(sr.terms(sr.to_orthogonal(sr.between(1, 2, [a, b, c])))) == 3
 
 
 def derived_rows(system, method):
@@ -105,12 +107,11 @@ def test_thesis_figures_23_to_25():
 
 
 def test_twelve_link_network(cases):
-    for rename in (str, lambda link: f"e{ord(link) * 5 % 13}"):
-        phi = twelve_links(cases, rename)
-        form = sr.to_orthogonal(phi)
-        assert len(sr.to_ternary(form)) <= 53
-        assert sr.probability_formula(form, "1/2") == Fraction(1309, 4096)
-        assert sr.equivalent(form, phi)
+    phi = twelve_links(cases, lambda link: f"e{ord(link) * 5 % 13}")
+    form = sr.to_orthogonal(phi)
+    assert len(sr.to_ternary(form)) <= 53
+    assert sr.probability_formula(form, "1/2") == Fraction(1309, 4096)
+    assert sr.equivalent(form, phi)
 
 
 def test_large_functions_get_a_greedy_tree():

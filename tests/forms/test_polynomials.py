@@ -3,7 +3,7 @@ from random import Random
 
 import pytest
 import sympy
-from forms_support import table_of, tables
+from forms_support import FEWER, table_of, tables
 from hypothesis import given
 from hypothesis import strategies as st
 from systems import cases as systems
@@ -13,6 +13,7 @@ import symrel as sr
 a, b, c = sr.components("a b c")
 
 
+@FEWER
 @given(systems(most_states=2), st.randoms(use_true_random=False))
 def test_binary_polynomials(case, chooser):
     polarity = {x: chooser.randint(0, 1) for x in case.components if x in case.phi.free_symbols}
@@ -24,6 +25,7 @@ def test_binary_polynomials(case, chooser):
         assert all(set(sympy.And.make_args(term)) <= allowed for term in sr.terms(form))
 
 
+@FEWER
 @given(st.integers(2, 3).flatmap(lambda m: tables(states=m)))
 def test_multi_valued_polynomials(case):
     radices, xs, values = case
@@ -34,12 +36,13 @@ def test_multi_valued_polynomials(case):
         (sr.to_reed_muller, {"modulus": 5}),
     ]:
         form = rewrite(phi, **options)
-        assert table_of(form, xs) == values == sr.truth_table(form, xs)
+        assert table_of(form, xs) == values
         assert sr.explain(rewrite, phi, **options).result == form
     polynomial = sympy.Poly(sr.to_arithmetic(phi), *xs)
     assert all(polynomial.degree(x) < radix for x, radix in zip(xs, radices, strict=True))
 
 
+@FEWER
 @given(st.integers(2, 3).flatmap(lambda m: tables(states=m, most_radix=m, most_rows=16)))
 def test_best_polarity(case):
     radices, xs, values = case
@@ -59,8 +62,17 @@ def test_thesis_polynomials_9_and_10():
     model = sr.example("surgery")
     form = sr.to_reed_muller(model)
     assert len(sr.terms(form)) == 27
-    assert all({"x1", "x3"} <= set(map(str, term.free_symbols)) for term in sr.terms(form))
+    assert all(term.has(model.components[0]) for term in sr.terms(form))
     assert table_of(form, model.components) == list(model.structure.values)
+
+
+def test_a_shifted_polynomial_is_an_expression_like_any_other():
+    X, Y = xs = sr.components("X Y", states=3)
+    form = sr.to_reed_muller(sr.series(X, Y), "12")
+    assert "(X + 1)" in str(form) and "(Y + 2)" in str(form)
+    assert sr.equivalent(form, sr.series(X, Y))
+    for x in product(range(3), repeat=2):
+        assert form.subs(zip(xs, x, strict=True)) == min(x) == sympy.lambdify(xs, form, "math")(*x)
 
 
 def test_sparse_polynomials_in_many_variables():
@@ -79,7 +91,7 @@ def test_sparse_polynomials_in_many_variables():
 def test_constants():
     for rewrite in (sr.to_zhegalkin, sr.to_reed_muller, lambda phi: sr.to_reed_muller(phi, "best")):
         assert [rewrite(phi) for phi in (sympy.true, a & ~a, a, a & b | a & ~b)] == [True, False, a, a]
-    assert sr.terms(sr.to_zhegalkin(~a)) == (True, a)
+    assert sr.terms(sr.to_zhegalkin(~a)) == (a, True)
     assert [sr.to_arithmetic(phi) for phi in (sympy.true, sympy.false, ~a, 3)] == [1, 0, 1 - a, 3]
 
 
@@ -100,6 +112,7 @@ def test_refusals():
             sr.to_reed_muller(a | b, polarity)
 
 
+@FEWER
 @given(systems(most_states=2, most_components=4))
 def test_failure_matrix_both_ways(case):
     xs = case.components

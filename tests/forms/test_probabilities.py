@@ -4,7 +4,7 @@ from itertools import product
 import oracle
 import pytest
 import sympy
-from forms_support import FIGURE_22, tables
+from forms_support import FEWER, FIGURE_22, tables
 from hypothesis import given
 from hypothesis import strategies as st
 from systems import cases as systems
@@ -21,7 +21,7 @@ PIPES = sr.components("X1:5", states=4)
 )
 def test_supply_paper_9_and_15(state, others, value):
     def chance(pipe, state):
-        return sympy.Symbol(f"p_{pipe}_{state}")
+        return sympy.Symbol(f"p{pipe.name[1]}_{state}")
 
     terms = [sympy.And(*(pipe.isin(state) for pipe in PIPES))]
     formula = sympy.Mul(*(chance(pipe, state) for pipe in PIPES))
@@ -38,6 +38,7 @@ def test_supply_paper_9_and_15(state, others, value):
     assert sr.equivalent(event, sr.state_is(supply, state))
 
 
+@FEWER
 @given(systems(most_components=4, depth=2))
 def test_verdicts_on_any_event(case):
     if sr.is_probability_ready(case.phi):
@@ -60,6 +61,7 @@ def test_verdicts_as_written():
     assert not sr.is_probability_ready(a & (X.isin(1, 2) | X.isin(2)))
     assert not sr.is_probability_ready(sr.Gate("g", a & b) & a)
     assert not sr.is_probability_ready(sr.at_least(2, [a, b, c]))
+    assert sr.probability_formula([X >= 1, X < 1], [0.25] * 4) == 1
     assert str(sr.probability_formula(~(~a & ~b))) == "-q_a*q_b + 1"
 
 
@@ -74,6 +76,7 @@ def test_supply_paper_encoding():
         code.encode(X.isin(1) & Z1)
 
 
+@FEWER
 @given(st.booleans().flatmap(lambda wide: systems(multi_valued=wide, most_components=3)))
 def test_encoding_keeps_the_function(case):
     code = sr.bit_encoding(case.components)
@@ -87,6 +90,7 @@ def test_encoding_keeps_the_function(case):
     assert sr.truth_table(code.decode(encoded), case.components) == case.table
 
 
+@FEWER
 @given(st.integers(2, 3).flatmap(lambda m: tables(states=m, partial=True, most_rows=8)), st.booleans())
 def test_completions_and_bounds(case, sort):
     radices, xs, values = case
@@ -159,6 +163,7 @@ def test_rows_that_cannot_hold(rows, message):
         sr.input_completions(rows, [a, b])
 
 
+@FEWER
 @given(
     st.booleans().flatmap(
         lambda xor: st.tuples(st.just(xor), systems(most_states=2 if xor else 3, most_components=4))

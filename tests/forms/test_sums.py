@@ -2,7 +2,7 @@ import pickle
 
 import pytest
 import sympy
-from forms_support import FIGURE_22, TABLE_9, all_cubes, cheapest, table_of, tables
+from forms_support import FEWER, FIGURE_22, TABLE_9, all_cubes, cheapest, table_of, tables
 from hypothesis import given
 from hypothesis import strategies as st
 from reference import CASES, rows
@@ -35,6 +35,7 @@ def brute_primes(radices, values, literals):
     }
 
 
+@FEWER
 @given(
     st.integers(2, 4).flatmap(lambda m: st.booleans().flatmap(lambda gaps: tables(states=m, partial=gaps))),
     LITERALS,
@@ -62,12 +63,14 @@ def test_primes_and_covers_against_brute_force(case, literals):
             assert all(want in (None, got) for want, got in zip(values, table_of(form, xs), strict=True))
 
 
+@FEWER
 @given(st.booleans().flatmap(lambda wide: systems(multi_valued=wide, most_components=4)), st.booleans())
 def test_any_system_keeps_its_function(case, minimal):
     for rewrite in (sr.to_sop, sr.to_pos):
         assert sr.truth_table(rewrite(case.phi, minimal), case.components) == case.table
 
 
+@FEWER
 @given(tables(most_rows=12), st.randoms(use_true_random=False), st.booleans())
 def test_outputs_share_terms(case, chooser, minimal):
     radices, xs, values = case

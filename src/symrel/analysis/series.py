@@ -9,7 +9,7 @@ import sympy
 from symrel.analysis.bounds import Bounds, rounded_outward
 from symrel.analysis.chances import Chances, chances_of
 from symrel.analysis.probability import probability
-from symrel.analysis.term_for_term import readable
+from symrel.analysis.term_for_term import data_of, readable
 from symrel.budget import current_limits, limit_error
 from symrel.errors import InputError
 from symrel.forms.cubes import Space, bits_of
@@ -20,7 +20,7 @@ from symrel.forms.specification import function_of, listed_terms
 from symrel.forms.typesetting import Chain, counted
 from symrel.logic.gates import EventGate
 from symrel.logic.kinds import as_event
-from symrel.logic.model import Model, as_model
+from symrel.logic.model import Model
 from symrel.numbers import exact, to_digits, whole_number
 
 
@@ -105,7 +105,8 @@ def _explain(
 def _series(
     system: Any, p: Any, precision: Any, order: int | None, time: Any, loops: str | None, notes: Notes
 ) -> Bounds:
-    model = as_model(system if isinstance(system, Model) else function_of(system), p, loops)
+    event, listed = as_event(function_of(system, loops), "The event"), listed_terms(system)
+    model = data_of(system, listed or [event], p, loops)
     space = Space(model.components)
     rows = dict(enumerate(chances_of(model, model.components, time, has_p=p is not None)))
     is_numeric = all(chance.is_number for row in rows.values() for chance in row)
@@ -117,7 +118,7 @@ def _series(
         raise InputError(
             "A precision needs a number for every probability. For a formula, pass order= instead."
         )
-    cubes, ratio = _terms(space, as_event(model.structure, "The event"), listed_terms(system), notes)
+    cubes, ratio = _terms(space, event, listed, notes)
 
     lower, upper, total = sympy.S.Zero, sympy.S.One, sympy.S.Zero
     table: list[Any] = [["k", "S_k", "partial sum", "lower", "upper"]]

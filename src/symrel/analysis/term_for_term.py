@@ -38,8 +38,14 @@ def _checked(e: Any, p: Any, time: Any, loops: str | None) -> tuple[list[Any], d
         raise InputError(
             f"The expression is not probability-ready: {offence}. Rewrite it with to_orthogonal first."
         )
-    model = as_model(e if isinstance(e, Model) else sympy.Or(*terms), p, loops)
-    return terms, given_rows(model, p, time)
+    return terms, given_rows(data_of(e, terms, p, loops), p, time)
+
+
+def data_of(system: Any, terms: Sequence[Any], p: Any, loops: str | None) -> Model:
+    """A model with the data of every component of the terms, of which their ``Or`` may drop some."""
+    if isinstance(system, Model):
+        return as_model(system, p, loops)
+    return Model({str(number): term for number, term in enumerate([sympy.false, *terms])}, p)
 
 
 def given_rows(model: Model, p: Any, time: Any) -> dict[Any, Chances] | None:

@@ -13,9 +13,24 @@ from symrel.forms.specification import function_of
 from symrel.forms.transform import Monomial, Transform
 from symrel.forms.typesetting import Chain, counted
 from symrel.logic.components import literal, state_count
+from symrel.logic.gates import StateGate
 from symrel.logic.multivalued import modulo
 from symrel.logic.opaque import components_of
 from symrel.numbers import whole_number
+
+
+class Shifted(StateGate):
+    """A factor (x + k) that SymPy can neither multiply out nor merge with the terms beside it."""
+
+    @staticmethod
+    def of(total: Any) -> Any:
+        return total if total.is_Number else Shifted.intern(f"({total})", (total,))
+
+    def with_operands(self, operands: tuple[Any, ...]) -> Any:
+        return Shifted.of(operands[0])
+
+    def _latex(self, printer: Any) -> str:
+        return rf"\left({printer._print(self.definition)}\right)"
 
 
 def to_zhegalkin(phi: Any, *, loops: str | None = None) -> Any:
@@ -42,7 +57,7 @@ def to_reed_muller(
     phi
         An expression, a list of terms, or a :class:`Model`.
     polarity
-        A shift k for each component, which then appears as (x + k) mod m: for a binary one, 1 negates it.
+        A shift k for each component, which then appears as (x + k): for a binary one, 1 negates it.
         Give a mapping, or a list or string of digits in the natural order of the components' names (for a
         table, in the order of its columns). ``"best"`` finds the polarity with the fewest terms.
     modulus
@@ -166,7 +181,7 @@ def _polynomial(title: str, transform: Transform, shifts: Sequence[int], notes: 
         ]
     else:
         factors = [
-            modulo(component + shift, modulus) if shift else component
+            Shifted.of(component + shift) if shift else component
             for component, shift in zip(components, shifts, strict=True)
         ]
     if any(shifts) and notes.wanted:

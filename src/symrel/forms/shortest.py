@@ -176,8 +176,8 @@ def _exact(store: Store, root: int, places: Sequence[int], best: list[int], note
         best = [cubes[column] for column in chosen.columns]
     verdict = "proves that" if chosen.is_proven else "stops without a proof that"
     notes.say(
-        f"An integer program picks among all {len(cubes):,} implicants, so that each true state vector is in "
-        f"exactly one. It {verdict} {len(best):,} is the fewest."
+        f"An integer program picks among all {len(cubes):,} implicants, so that each true state vector "
+        f"is in exactly one. It {verdict} {len(best):,} is the fewest."
     )
     return best
 

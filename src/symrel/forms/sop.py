@@ -164,7 +164,7 @@ def _minimum(problem: Specification, literals: str, notes: Notes) -> list[Implic
         source = (
             ""
             if by_table
-            else "The table is too large to merge row by row, so the primes are read from the decision diagram. "
+            else "The table is too large to merge, so the primes are read from the decision diagram. "
         )
         notes.add(
             f"{source}The function has {counted(len(primes), 'prime implicant')}.",

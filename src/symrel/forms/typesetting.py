@@ -11,7 +11,7 @@ import sympy
 _LONGEST_FORMULA = 4_000
 _MOST_TERMS = 60
 _WIDTH = 100
-_OPERATORS = {"|": r"\vee", "&": r"\wedge", "^": r"\oplus", "+": "+"}
+_OPERATORS = {"|": r"\vee", "&": r"\wedge", "^": r"\veebar", "+": "+"}
 _IN_MATHS = {
     "φ": r"\varphi", "≥": r"\ge", "≤": r"\le", "≠": r"\ne", "⊕": r"\oplus", "·": r"\cdot", "−": "-",
     "×": r"\times", "→": r"\to", "¬": r"\neg", "∨": r"\vee", "∧": r"\wedge", "<": "<", ">": ">", "|": "|",
@@ -102,14 +102,17 @@ def markdown_prose(text: str) -> str:
 
 
 def wrapped(text: str, first: str, rest: str) -> list[str]:
-    return wrap(
-        text,
+    # A line does not break inside a short pair of brackets.
+    glued = re.sub(r"\([^()]{1,70}\)", lambda match: match[0].replace(" ", "\0"), text)
+    lines = wrap(
+        glued,
         _WIDTH,
         initial_indent=first,
         subsequent_indent=rest,
         break_long_words=False,
         break_on_hyphens=False,
     )
+    return [line.replace("\0", " ") for line in lines]
 
 
 def text_table(rows: Sequence[Sequence[Any]]) -> list[str]:
