@@ -93,6 +93,19 @@ def test_a_random_variable_gives_the_integral_of_its_density(variable):
     assert not sr.reliability(a, variable, time=t).atoms(sympy.Float)
 
 
+@pytest.mark.parametrize(
+    ("law", "ages"),
+    [
+        (sr.exponential(0.01), [0.01, 0.1, 0.11]),
+        (sr.weibull(shape=2, scale=10, location=5), [0, 0.25, 0.36]),
+        (sr.periodically_tested(0.01, 10), [0.01, 0.1, 0.01]),
+    ],
+)
+def test_a_law_can_be_swept_over_time(law, ages):
+    swept = sr.evaluator(a & b, law, time=t)([1, 10, 11])
+    assert swept.tolist() == pytest.approx([float(mpmath.exp(-2 * age)) for age in ages])
+
+
 def test_nothing_survives_past_the_end_of_its_support():
     assert sr.reliability(a, stats.Beta("T", 2, 3), time=2) == 0
 

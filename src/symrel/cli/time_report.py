@@ -16,8 +16,8 @@ OPTIONS = [click.Option(["--mttf"], is_flag=True, help="Give the mean time to fa
 def report(model: Model, request: Request) -> list[Section]:
     if not request.options.get("mttf"):
         return []
-    data = model.probabilities.values()
-    if data and not any(isinstance(datum, Law | StateLaw) for datum in data):
+    given = model.probabilities.values()
+    if given and not any(isinstance(datum, Law | StateLaw) for datum in given):
         raise InputError(
             "--mttf needs lifetime laws, but every component has a fixed probability. "
             "Give the laws in a file, or add --symbolic for a formula in the failure rates."

@@ -102,7 +102,7 @@ def life_of(phi: Any, laws: Any, level: int, loops: str | None, question: str, t
     works = success_event(model, level)
     system = decompose(works)
     data = {c: model.probabilities.get(c) for c in model.components}
-    ageing = {c: datum for c, datum in data.items() if isinstance(datum, Law | StateLaw)}
+    ageing: dict[Any, Any] = {c: datum for c, datum in data.items() if isinstance(datum, Law | StateLaw)}
     if repaired := [c for c, law in ageing.items() if isinstance(law, Law) and law.is_repaired]:
         raise InputError(
             f"The {question} is not defined here, because {listing(repaired)} can be repaired: the system's "
