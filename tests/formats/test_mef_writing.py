@@ -143,10 +143,16 @@ def test_a_success_model_is_turned_round_with_a_warning():
     assert (tree.structure.definition, tree.probabilities[a]) == (a | b, sympy.Rational(1, 10))
 
 
-@pytest.mark.parametrize("name", ["ISL-RHR-HL", "XLOCA"])
+@pytest.mark.parametrize("name", ["ISL-RHR-CL", "ISL-RHR-HL", "XLOCA"])
 def test_every_top_gate_of_the_reactor(cases, scram, name):
     original = etree.parse(cases / "mef" / "reactor" / f"{name}.xml").getroot()
     etree.strip_elements(original, "define-event-tree", "define-initiating-event")
+    # SCRAM does not finish the largest tree until the events that cannot occur are constants.
+    for event in original.xpath("//define-basic-event[float/@value = '0.000000E+00']"):
+        event.remove(event.find("float"))
+        event.tag = "define-house-event"
+        for use in original.xpath("//basic-event[@name = $name]", name=event.get("name")):
+            use.tag = "house-event"
     model = sr.load(cases / "mef" / "reactor" / f"{name}.xml")
     found = {top: close_to(sr.probability(model.replace(top=top))) for top in model.outputs}
     assert scram(etree.tostring(original)) == found
@@ -158,6 +164,10 @@ def test_every_top_gate_of_the_reactor(cases, scram, name):
     [
         (sr.Model(sr.Component("X", 3) >= 1), "multi-state components such as X"),
         (sr.Model(sr.levels(a, b)), "multi-state output"),
+        (
+            sr.Model(a, {"g[a]": 0}, common_causes=[sr.CommonCauseGroup("g", [a, b], "MGL", 0.1, 0.5)]),
+            "single common causes",
+        ),
         (sr.Model(a, t), "the symbol t"),
         (sr.Model(a, sympy.erf(1)), "the function erf"),
         (sr.Model(a, time=t), "mission time t"),

@@ -209,6 +209,18 @@ def test_a_long_chain_needs_no_recursion():
     assert again(sr.Model(top)).structure is top
 
 
+def test_data_for_a_single_common_cause():
+    group = sr.CommonCauseGroup("g", [a, b, c], "MGL", [0.1, 0.2], sr.exponential(1))
+    model = sr.Model(a | b, {"g[a,b]": 0.5}, common_causes=[group])
+    assert again(model) == model
+    assert again(model).probabilities[sympy.Symbol("g[a,b]")] == Rational(1, 2)
+
+
+def test_a_laws_time_needs_no_declaration():
+    model = read('structure = "a"\n[components]\na = { law = "survival", function = "2^-s", time = "s" }')
+    assert sr.reliability(model, time=3) == Rational(1, 8)
+
+
 def test_the_least_that_a_file_needs():
     assert read('structure = "a & b"') == sr.Model(a & b)
     gates = '[gates]\nleft = "a & both"\nright = "c | both"\nboth = "a | b"'
@@ -293,6 +305,8 @@ def test_bad_data_gives_the_line_and_the_cause(line, cause):
         ('[tables.t]\ninputs = ["a"]\nvalues = "011"', "line 2, tables.t: .*must have 2 entries"),
         ('[networks.n]\nedges = [["s", "t"]]\nterminals = ["s", "u"]', "terminal 'u'"),
         ('time = 1\n[units.u]\nkind = "generative"', "line 2, time: .*start-up plant, which takes no time"),
+        ('structure = "a: 3; a{1}"\n[components]\na = {}', "line 2, .*a is defined otherwise"),
+        ('structure = "a"\n[[components]]', "line 3, components: this must be a table"),
         ('name = "empty"', "structure is missing"),
     ],
 )
@@ -313,14 +327,15 @@ def test_versions():
     [
         'time = "10^(10^10)"',
         'time = "factorial(1e9)"',
+        'symbols = ["x"]\ntime = "(x + 1)^100000"',
         "time = " + "[" * 5000 + "]" * 5000,
         'symbols = ["x"]\ntime = "' + "exp(" * 500 + "x" + ")" * 500 + '"',
         "[parameters]\np0 = 3\n" + "".join(f'p{i + 1} = "p{i}*p{i}"\n' for i in range(60)),
     ],
-    ids=range(5),
+    ids=range(6),
 )
 def test_oversized_content_is_refused(text):
-    with pytest.raises(sr.LimitError):
+    with pytest.raises(sr.LimitError, match=r"^typed\.toml"):
         read(f'structure = "a"\n{text}')
 
 

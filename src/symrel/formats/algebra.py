@@ -80,6 +80,8 @@ def _check_cost(function: Any, arguments: tuple[Any, ...]) -> None:
         power = max((abs(x.p) // x.q for x in arguments[is_power].atoms(sympy.Rational)), default=0)
         if size * power > _MOST_BITS:
             raise _too_large()
+        if is_power and arguments[0].is_Add and arguments[1].is_Rational and power > _MOST_TERMS:
+            raise LimitError(f"A sum in the data is raised to a power beyond {_MOST_TERMS:,}.")
 
 
 def decimal_text(number: sympy.Rational) -> str | None:

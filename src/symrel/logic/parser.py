@@ -107,6 +107,10 @@ class _Parser:
             )
         for name in tokens[:-2:2]:
             component = self.attempt(tokens[-1], declared, name.text, self.number(tokens[-1]))
+            if self.known and self.known(name.text) not in (None, component):
+                raise self.error(
+                    name, f"{name.text} is defined otherwise elsewhere. Remove this declaration."
+                )
             if self.symbols.setdefault(name.text, component) != component:
                 raise self.error(name, f"{name.text} is declared twice, with different numbers of states.")
 

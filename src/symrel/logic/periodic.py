@@ -6,7 +6,7 @@ import mpmath
 import numpy as np
 import sympy
 
-from symrel.errors import LimitError
+from symrel.errors import InputError, LimitError
 
 
 def _unavailability(context: Any, data: list[Any], tests: int, since: Any) -> Any:
@@ -54,6 +54,10 @@ class periodic_test(sympy.Function):
     @classmethod
     def eval(cls, *arguments: Any) -> Any:
         rate, first, time = arguments[0], arguments[4], arguments[10]
+        if time is sympy.oo:
+            raise InputError(
+                "A periodically tested component has no limit as time grows. Pass a finite time."
+            )
         return 1 - sympy.exp(-rate * time) if (first - time).is_nonnegative else None
 
     def _eval_is_real(self) -> bool:
@@ -63,8 +67,6 @@ class periodic_test(sympy.Function):
         if not all(argument.is_number and argument.is_finite for argument in self.args):
             return None
         *data, time = self.args
-        if not any((data[0], data[1], data[5])):
-            return sympy.S.Zero
         tests = sympy.floor((time - data[4]) / data[3])
         exact = [*data, time - data[4] - tests * data[3]]
         context, earlier = mpmath.mp.clone(), None
@@ -72,8 +74,8 @@ class periodic_test(sympy.Function):
             context.prec = (precision + 30) << doubling
             *numbers, since = (context.mpf(sympy.Float(x.evalf(context.dps), context.dps)) for x in exact)
             value = _unavailability(context, numbers, int(tests), since)
-            if earlier and abs(value - earlier) <= context.ldexp(value, -precision - 10):
-                return sympy.Float._new(value._mpf_, precision)
+            if earlier is not None and abs(value - earlier) <= context.ldexp(value, -precision - 10):
+                return sympy.Float._new(context.mpf(value)._mpf_, precision)
             earlier = value
         raise LimitError(f"{self} cannot be told from zero, so its digits are unknown.")
 

@@ -172,7 +172,8 @@ def _arithmetic(part: Any, inner: list[_Text]) -> _Text:
     if isinstance(part, ExprCondPair):
         return _Text(f"{inner[0].text}, {inner[1].text}")
     if isinstance(part, sympy.Piecewise):
-        return _call("piecewise", (text.text for text in inner))
+        *cases, last = (text.text for text in inner)
+        return _call("piecewise", [*cases, last.removesuffix(", true") if cases else last])
     if type(part) in _NUMERIC_CALLS:
         return _call(_NUMERIC_CALLS[type(part)], _numbers(inner))
     kind = "operator" if is_event(part) else "function"

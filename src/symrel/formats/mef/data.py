@@ -4,7 +4,7 @@ from typing import Any
 
 import sympy
 
-from symrel.errors import FileError, InputError, InputTypeError, listing
+from symrel.errors import FileError, InputError, InputTypeError, LimitError, listing
 from symrel.formats.definitions import circular_error, in_order
 from symrel.formats.mef.built_ins import DEVIATES, OPERATIONS, TIME, as_amount, operate
 from symrel.formats.mef.index import Definition, Index
@@ -105,6 +105,8 @@ class Data:
                 raise
             except (InputError, InputTypeError) as error:
                 raise self.index.error(element, f"in {owner.name}: {error}") from None
+            except LimitError as error:
+                raise LimitError(str(self.index.error(element, f"in {owner.name}: {error}"))) from None
         return stack[0]
 
     def _step(self, element: Any, arguments: list[Any], owner: Definition) -> Any:

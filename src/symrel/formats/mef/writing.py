@@ -98,6 +98,10 @@ class _Writer:
             raise InputError(
                 f"Open-PSA cannot hold multi-state components such as {listing(several, 3)}. {_INSTEAD}."
             )
+        if own := sorted(self.written.probabilities.keys() - set(self.components), key=str):
+            raise InputError(
+                f"Open-PSA cannot hold data for the single common causes {listing(own)}. {_INSTEAD}."
+            )
         outputs = (model.replace(common_causes=()) if self.written.common_causes else model).outputs
         for name, output in outputs.items():
             if highest_state(output) > 1:

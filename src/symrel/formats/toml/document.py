@@ -12,7 +12,7 @@ from symrel.formats.text import clean_name, error_at
 
 _KEY_PART = r"""(?:[\w-]+|"(?:[^"\\]|\\.)*"|'[^']*')"""
 _KEY = rf"{_KEY_PART}(?:\s*\.\s*{_KEY_PART}){{0,9}}"
-_HEADER_OR_KEY = re.compile(rf"\s*(?:\[\s*({_KEY})\s*\]\s*(?:#|$)|({_KEY})\s*=)")
+_HEADER_OR_KEY = re.compile(rf"\s*(?:\[+\s*({_KEY})\s*\]+\s*(?:#|$)|({_KEY})\s*=)")
 _KIND_NAMES = {
     str: "text in quotes",
     int: "a whole number",
@@ -55,13 +55,16 @@ class Entry:
             raise
         except (InputError, InputTypeError) as error:
             raise self.error(str(error)) from None
+        except LimitError as error:
+            is_placed = str(error).startswith(self.source)
+            raise error if is_placed else LimitError(str(self.error(str(error)))) from None
 
     def holding(self, value: Any, *keys: str) -> "Entry":
         return Entry(value, (*self.path, *keys), self.text, self.source)
 
     def of(self, kind: type) -> Any:
         if type(self.value) is not kind:
-            shown = {list: "a list", dict: "a table"}.get(type(self.value)) or repr(self.value)
+            shown = _KIND_NAMES[type(self.value)] if isinstance(self.value, list | dict) else repr(self.value)
             raise self.error(f"this must be {_KIND_NAMES[kind]}, not {shown}.")
         return self.value
 

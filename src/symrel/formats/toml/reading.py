@@ -12,8 +12,7 @@ from symrel.formats.toml.document import Entry, parsed
 from symrel.formats.toml.structures import DEFINITIONS, Structures, read_component
 from symrel.formats.toml.values import Values, name_in
 from symrel.logic.common_cause import MODELS, CommonCauseGroup
-from symrel.logic.model import Model, checked_time
-from symrel.logic.opaque import components_of
+from symrel.logic.model import Model, checked_time, written
 
 VERSION = 1
 SENSES, LOOPS = ("success", "failure"), ("least", "greatest")
@@ -135,14 +134,11 @@ def _model(document: Entry, given: Sections, values: Values, top: str | None) ->
         outputs[top] = structures.meanings[top]
     notices = [item.of(str) for item in given["notices"].items()] if "notices" in given else []
     causes = [_group(key, entry, components, values) for key, entry in groups.items()]
-    present = {*components_of(*outputs.values(), *structures.equations.values())}
-    if unused := [component for component in data if component not in present]:
-        notices.append(f"The file has data for {listing(unused)}, which the structure does not use.")
     time = None
     if "time" in given:
         with given["time"].blamed():
             time = checked_time(values.amount(given["time"]))
-    return Model(
+    model = Model(
         outputs,
         data,
         given["sense"].word(SENSES) if "sense" in given else "success",
@@ -154,6 +150,10 @@ def _model(document: Entry, given: Sections, values: Values, top: str | None) ->
         common_causes=causes,
         notices=notices,
     )
+    if unused := [component for component in data if component not in written(model).probabilities]:
+        notice = f"The file has data for {listing(unused)}, which the structure does not use."
+        return model.replace(notices=[*notices, notice])
+    return model
 
 
 def _group(key: str, entry: Entry, components: Mapping[str, Any], values: Values) -> CommonCauseGroup:
@@ -215,7 +215,7 @@ def _degradation(document: Entry, given: Sections, values: Values) -> Any:
     run = given["degradation"].fields(
         ("step", "steps", "samples", "w", "u", "links", "directed"), ("step", "steps")
     )
-    options = {key: values.amounts(run[key]) for key in ("step", "w", "u") if key in run}
+    options: dict[str, Any] = {key: values.amounts(run[key]) for key in ("step", "w", "u") if key in run}
     options |= {key: run[key].of(int) for key in ("steps", "samples") if key in run}
     ends = (
         [[clean_name(end.of(str)) for end in link.items()] for link in run["links"].items()]

@@ -72,6 +72,11 @@ class Structures:
         unknowns = {
             key: self._unknown(key) for key in keys if key in looped or self._entries[key][0] == "equations"
         }
+        taken = {component.name for component in components.values()}
+        for key, unknown in unknowns.items():
+            if unknown.name in taken:
+                raise self._entries[key][1].error(f"the name {unknown.name} is taken. Change it.")
+            taken.add(unknown.name)
         self.meanings |= unknowns
         for key in order:
             if key not in unknowns:

@@ -1,5 +1,6 @@
 """The numbers, symbols, parameters and laws of a model file."""
 
+from copy import copy
 from typing import Any
 
 import sympy
@@ -89,13 +90,21 @@ class Values:
             raise entry.error('the key "law" is missing, as in { law = "exponential", rate = 1e-3 }.')
         _, make, required, optional = LAWS[kind.word(LAWS)]
         given = entry.fields(("law", *required, *optional, *others), required)
+        values = self._with_time(given["time"]) if "time" in given else self
         arguments = {
-            key: field.of(bool) if key == "steady" else self.amounts(field)
+            key: field.of(bool) if key == "steady" else values.amounts(field)
             for key, field in given.items()
             if key not in ("law", *others)
         }
         with entry.blamed():
             return make(**arguments)
+
+    def _with_time(self, time: Entry) -> "Values":
+        """The symbol that a law names as its time needs no other declaration."""
+        values, name = copy(self), clean_name(time.of(str))
+        if name.isidentifier() and name not in self._named:
+            values._named = self._named | {name: sympy.Symbol(name)}
+        return values
 
 
 def _declared_symbols(entry: Entry) -> dict[str, sympy.Symbol]:

@@ -73,7 +73,7 @@ class _Writer:
         given = written(model)
         expressions = [*given.outputs.values(), *given.equations.values()]
         members = [member for group in given.common_causes for member in group.members]
-        by_name = {part.name: part for part in (*members, *components_of(*expressions))}
+        by_name = {part.name: part for part in (*members, *given.probabilities, *components_of(*expressions))}
         for component in components_of(*by_name.values()):
             if component not in given.equations:
                 self._component(component, given.probabilities.get(component))
