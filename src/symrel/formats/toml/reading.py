@@ -75,7 +75,7 @@ def _check_version(document: Entry) -> None:
 
 
 def _check_placement(given: Sections) -> None:
-    """In TOML a key belongs to the table above it, so a setting typed at the end would be a name."""
+    """A key belongs to the table above it, so a setting typed at the end would be a name."""
     settings = {"sense": SENSES, "loops": LOOPS, "structure": None}
     for section in ("components", "gates", "outputs", "equations", "parameters"):
         for key, words in settings.items():
