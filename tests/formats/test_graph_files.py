@@ -41,6 +41,7 @@ def test_what_networkx_writes(tmp_path, name, write, encoding):
     ("name", "text"),
     [
         ("f.edgelist", "# links\na b 0.9\nb\tc  0.8 # the second\na c 50%\n"),
+        ("f.edgelist", "# source target q\na b 0.1\nb c 0.2\na c 0.5"),
         ("f.edgelist", "a,b,0.9\nb,c,0.8\na,c,0.5"),
         ("f.edgelist", "source target q\na b 0.1\nb c 0.2\na c 0.5"),
         ("f.csv", "Links\nTo;From;Availability\nb;a;0,9\nc;b;0,8\nc;a;0,5"),
@@ -90,6 +91,8 @@ def test_slips_get_notices(read):
         ),
         ("f.graphml", "<graphml><graph/>\n<graph/></graphml>", "line 2: a second or nested graph"),
         ("f.edgelist", "a b\nc\n", "line 2: an edge needs two nodes"),
+        ("f.csv", 'source,target\na,"b\nc,d', "line 2: a quotation mark is not closed"),
+        ("f.gml", 'graph [ node [ id 1 mttf "1,000" ] ]', "must be a number"),
         ("f.edgelist", "a b 120\n", "line 1: The probability of the edge from a to b must be between"),
         ("f.edgelist", "a b {'p': print(1)}\n", "line 1: an edge's attributes must be plain values"),
     ],

@@ -131,6 +131,25 @@ def test_a_chain_of_conversions_keeps_the_answer():
     assert "12231/12500" in run("analyze f.toml").output
 
 
+def test_convert_picks_an_output_and_spares_its_source():
+    sr.save(sr.Model({"both": A & B, "either": A | B}), "f.pla")
+    assert run("convert f.pla f.csv --top either").exit_code == 0
+    assert sr.truth_table(sr.load("f.csv")) == [0, 1, 1, 1]
+    assert "being read" in run("convert f.pla ./f.pla --top both").output
+
+
+def test_a_split_model_and_a_file_of_the_wrong_kind(tmp_path):
+    gate = '<define-gate name="g"><basic-event name="a"/></define-gate>'
+    tree = f'<define-fault-tree name="t">{gate}</define-fault-tree>'
+    data = '<model-data><define-basic-event name="a"><float value="0.25"/></define-basic-event></model-data>'
+    (tmp_path / "tree.xml").write_text(f"<opsa-mef>{tree}</opsa-mef>")
+    (tmp_path / "data.xml").write_text(f"<opsa-mef>{data}</opsa-mef>")
+    assert " 1/4" in run("analyze tree.xml --with data.xml").output
+    sr.save(sr.StartupSystem([sr.Unit("battery", "self-sustained", starts=[0])]), "plant.toml")
+    assert "Use `symrel solve`" in run("analyze plant.toml").output
+    assert "only a .toml model file" in run("convert plant.toml plant.xml").output
+
+
 def test_data_follow_the_sense_and_yield_to_the_command_line(tmp_path):
     (tmp_path / "d.csv").write_text("name,reliability\na,0.9\nb,0.8\npump,0.5\n")
     assert " 18/25" in run("analyze a&b --data d.csv").output

@@ -72,6 +72,7 @@ def test_a_code_page_is_assumed_aloud_or_named(file):
     ("text", "expected"),
     [
         ("a,b,f\n0,0,1\n0,1,-\n1,0,\n", [1, None, None, None]),
+        ("# a,f\n0,1\n1,0\n", [1, 0]),
         ("a:3,f\n0,0\n1,1\n", [0, 1, None]),
         (",a,f,notes\n0,0,1,off\n1,1,0,on\n", [1, 0]),
         ("System,a\n1,0\n0,1\n", [1, 0]),
@@ -111,7 +112,8 @@ def test_faulty_tables(file, text, message):
 @pytest.mark.parametrize(
     ("text", "expected"),
     [
-        ("a,0.99999999999999999999999", 1 - sympy.Rational(1, 10**23)),
+        ("# name,rate\na,0.5", sr.exponential("1/2")),
+        ("name,p\na,0.99999999999999999999999", 1 - sympy.Rational(1, 10**23)),
         ("Name,Probability (%)\na,0.5", sympy.Rational(1, 200)),
         ("name,reliability\na,0.9", sympy.Rational(1, 10)),
         ("name,Failure Probability\na,1/3", sympy.Rational(1, 3)),
@@ -150,6 +152,11 @@ def test_faulty_data(file, text, message):
 def test_numbers_that_are_not_used_are_named(file):
     with pytest.warns(sr.SymrelWarning, match="under test interval were not used"):
         sr.load_data(file("name,rate,test interval\na,0.1,720"))
+
+
+def test_a_missing_header_is_assumed_aloud(file):
+    with pytest.warns(sr.SymrelWarning, match="read as probabilities"):
+        assert sr.load_data(file("a,0.5\nb,1")) == {"a": sympy.S.Half, "b": 1}
 
 
 def test_a_workbook_with_a_table_and_its_data(tmp_path):

@@ -10,7 +10,7 @@ from network_oracle import random_network, table
 from reference import fraction
 
 import symrel as sr
-from symrel.engine import frontier
+from symrel.engine import frontier, network_parts
 from symrel.engine.cache import clear_cache
 
 P = sympy.Symbol("p")
@@ -89,6 +89,29 @@ def test_a_frontier_too_wide_for_a_machine_word():
     nx.set_edge_attributes(graph, True, "perfect")
     graph.add_edges_from((20, node) for node in range(3))
     assert sr.probability(sr.connected(graph), "1/2") == sympy.Rational(7, 8)
+
+
+@pytest.mark.parametrize("size", [12, 14, 16, 18])
+def test_states_that_fill_a_machine_word(size, monkeypatch):
+    # Deciding every other edge of a ring first puts all its nodes on the frontier.
+    monkeypatch.setattr(
+        frontier, "edge_order", lambda part: sorted(range(size), key=lambda i: parity(part, i))
+    )
+    ring, q = nx.cycle_graph(size), sympy.Rational(1, 3)
+    clear_cache()
+    assert sr.probability(sr.connected(ring), 1 - q) == (1 - q) ** size + size * q * (1 - q) ** (size - 1)
+    clear_cache()
+    every_node_but_one = sr.connected(ring, range(1, size))
+    lost = 1 - (1 - q) ** 2
+    expected = (1 - q) ** (size - 2) + (size - 2) * q * (1 - q) ** (size - 3) * (1 - lost)
+    monkeypatch.setattr(network_parts._Net, "shorten", lambda net: None)
+    assert sr.probability(every_node_but_one, 1 - q) == expected
+    clear_cache()
+
+
+def parity(part, index):
+    tail, head = sorted(part.edges[index])
+    return tail % 2 if head == tail + 1 else 1
 
 
 def test_wide_stages_trees_and_long_paths_are_cheap():

@@ -1,13 +1,14 @@
 """``symrel convert``."""
 
+import os
 import warnings
 
 import click
 
 from symrel.cli.source import Source, takes_source
-from symrel.errors import SymrelWarning
+from symrel.errors import InputError, SymrelWarning
 from symrel.formats.files import WRITABLE, save, writable_format, wrong_kind
-from symrel.logic.model import Model
+from symrel.logic.model import Model, written
 
 
 @click.command("convert", short_help="Write a system in another format.")
@@ -25,6 +26,7 @@ def command(source: Source, target: str, output_format: str | None, structure_on
     """Write SYSTEM (a file, a formula in quotes, or a bundled example) to FILE.
 
     What the format of FILE cannot hold is an error. A .toml model file holds everything.
+    With --top, only that output is written.
 
     \b
       symrel convert tree.dft tree.xml
@@ -32,13 +34,17 @@ def command(source: Source, target: str, output_format: str | None, structure_on
       symrel convert bridge bridge.csv --structure-only
     """
     kind = writable_format(target, output_format)
+    for path in filter(None, (source.source, source.data, *source.more)):
+        if os.path.isfile(path) and os.path.isfile(target) and os.path.samefile(path, target):
+            raise InputError(f"{target} is a file that is being read. Choose another name.")
     thing = source.read()
     if isinstance(thing, Model):
         for notice in thing.notices:
             warnings.warn(notice, SymrelWarning, stacklevel=1)
+        if source.top is not None:
+            thing = thing.replace(structure={source.top: written(thing).outputs[source.top]})
         if structure_only:
-            outputs = thing.outputs if source.top is None else {source.top: thing.structure}
-            thing = Model(outputs, sense=thing.sense, name=thing.name)
+            thing = Model(thing.outputs, sense=thing.sense, name=thing.name)
     elif structure_only:
         raise wrong_kind(thing, source.source)
     save(thing, target, format=kind)

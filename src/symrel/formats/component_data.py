@@ -76,7 +76,7 @@ def load_data(
     if encoding is not None and not content.startswith(b"PK\x03\x04"):
         content = as_utf8(content, source, encoding)
     grid = read_sheet(content, source, sheet, lambda candidate: data_header(candidate) is not None)
-    header = data_header(grid) or _assumed_header(grid)
+    header = data_header(grid) or data_header(grid.with_commented_header()) or _assumed_header(grid)
     name_at = _name_column(header)
     columns = value_columns(grid, header, ignoring={name_at})
     data: dict[str, Any] = {}
@@ -132,6 +132,8 @@ def data_header(sheet: Sheet) -> Row | None:
 def _assumed_header(sheet: Sheet) -> Row:
     """A list of names and probabilities needs no header."""
     if sheet.rows and all(len(row.cells) == 2 and is_numeric(row.cells[1]) for row in sheet.rows):
+        message = f"{sheet.source} has no header, so its numbers are read as probabilities."
+        warnings.warn(message, SymrelWarning, stacklevel=3)
         return Row(0, ["name", "probability"])
     headings = next((row.cells for row in sheet.rows if len(row.cells) > 1), [])
     hint = next(filter(None, (suggestion(heading, SPELLINGS) for heading in headings)), "")

@@ -58,10 +58,13 @@ def check_only_structure(model: Model, holder: str) -> None:
             f"{holder} cannot hold {listing(lost)}. Save a .toml model file, or leave that out on purpose: "
             "save model.structure, or pass --structure-only to `symrel convert`."
         )
+    if len(model.outputs) > 1 and model.top is not None:
+        message = f"{holder} holds all the outputs, but not that {model.top} is the chosen one."
+        warnings.warn(message, SymrelWarning, stacklevel=5)
     gates = {part.name for part in postorder(model.outputs.values()) if isinstance(part, Gate)}
     if inner := sorted(gates - set(model.outputs)):
         warnings.warn(
             f"{holder} holds the same function, but not the names of the gates {listing(inner, 4)}.",
             SymrelWarning,
-            stacklevel=4,
+            stacklevel=5,
         )

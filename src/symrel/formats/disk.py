@@ -3,10 +3,11 @@
 import os
 import secrets
 import shutil
+from difflib import get_close_matches
 from pathlib import Path
 
 from symrel.budget import check_limit, current_limits, limit_error
-from symrel.errors import FileError, InputTypeError, suggestion
+from symrel.errors import FileError, InputTypeError
 
 
 def as_path(path: object) -> Path:
@@ -27,7 +28,7 @@ def read_bytes(file: Path) -> bytes:
             while len(content) <= most and (chunk := stream.read(1 << 20)):
                 content += chunk
     except OSError as error:
-        hint = suggestion(file.name, _neighbours(file)) if isinstance(error, FileNotFoundError) else ""
+        hint = _near_miss(file) if isinstance(error, FileNotFoundError) else ""
         raise FileError(f"Cannot read {file}: {error.strerror}.{hint}") from None
     if len(content) > most:
         raise limit_error("file_bytes", f"{file} has more than {most:,} bytes")
@@ -36,11 +37,13 @@ def read_bytes(file: Path) -> bytes:
     return bytes(content)
 
 
-def _neighbours(file: Path) -> list[str]:
+def _near_miss(file: Path) -> str:
     try:
-        return os.listdir(file.parent)[:2000]
+        by_stem = {Path(name).stem: name for name in os.listdir(file.parent)[:2000]}
     except OSError:
-        return []
+        return ""
+    near = get_close_matches(file.stem, by_stem, n=1)
+    return f" Did you mean {by_stem[near[0]]!r}?" if near else ""
 
 
 def write_bytes(file: Path, content: bytes) -> None:

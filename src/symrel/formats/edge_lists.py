@@ -72,7 +72,9 @@ def read_edges(
     import networkx
 
     notices: list[str] = []
-    header = edge_header(sheet) or _assumed_header(sheet, notices)
+    header = (
+        edge_header(sheet) or edge_header(sheet.with_commented_header()) or _assumed_header(sheet, notices)
+    )
     ends = _ends(header) or (0, 1)
     headings = [plain(cell) for cell in header.cells]
     name_at = next((headings.index(word) for word in _NAME_HEADINGS if word in headings), len(headings))

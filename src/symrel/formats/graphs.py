@@ -108,7 +108,9 @@ def graph_model(
     for *_, attributes in (*graph.nodes(data=True), *graph.edges(data=True)):
         for key, value in list(attributes.items()):
             if isinstance(value, str):
-                value = clean_name(value.replace(",", ".") if quantity_of(key) else value)
+                value = clean_name(value)
+                if quantity_of(key) and not re.match("[1-9][0-9]{0,2},[0-9]{3}(?![0-9])", value):
+                    value = value.replace(",", ".")  # A decimal comma, since it cannot set off thousands.
             del attributes[key]
             attributes[plain(key) if plain(key) in (*_OWN_KEYS, "label") else key] = value
     labels = {node: str(data.get("label", node)) for node, data in graph.nodes(data=True)}

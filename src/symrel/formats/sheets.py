@@ -6,7 +6,7 @@ import re
 import warnings
 import zipfile
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from decimal import Decimal
 from functools import cached_property
 from typing import Any, NamedTuple
@@ -20,6 +20,8 @@ _SEPARATORS = "\t;,|"
 _NUMERIC = re.compile(r"[-+]?[0-9.,]*[0-9]([eE][-+]?[0-9]+)? ?%?|-")
 # A spreadsheet takes a cell that begins so for a formula, unless an apostrophe comes first.
 _FORMULA = re.compile(r"'*[=+@-].")
+# A line put after the last, which only an open quotation mark can swallow.
+_END = "\uffff"
 _XLSX_ROWS, _XLSX_COLUMNS = 1_048_576, 16_384
 
 
@@ -59,6 +61,13 @@ class Sheet:
                     row, f"the row has more cells than the header on {self.place(header)}.{hint}"
                 )
         return rows
+
+    def with_commented_header(self) -> "Sheet":
+        """The sheet with those comments as rows that may be its header, which NumPy writes so."""
+        texts = (remark.lstrip("# \t") for remark in self.remarks)
+        headers = (_row(0, map(_tidy, text.split(self.separator.strip(" ") or None))) for text in texts)
+        fitting = [header for header in headers if self.rows and len(header.cells) == len(self.rows[0].cells)]
+        return replace(self, rows=[*fitting, *self.rows])
 
     @cached_property
     def _may_group_by_point(self) -> bool:
@@ -120,12 +129,14 @@ def text_sheet(text: str, source: str) -> Sheet:
     separator = declared[1] if declared else _separator([line for line in lines[:2000] if line.strip()][:200])
     if separator == " ":
         lines = [line.strip().replace("\t", " ") for line in lines]
-    reader = csv.reader((line + "\n" for line in lines), delimiter=separator, skipinitialspace=True)
+    reader = csv.reader((line + "\n" for line in (*lines, _END)), delimiter=separator, skipinitialspace=True)
     rows, line_number, size = [], 1, 0
     try:
         for cells in reader:
-            if cells and cells[-1].endswith("\n\n") and reader.line_num == len(lines):
-                raise error_at(source, line_number, "a quotation mark is not closed.")
+            if reader.line_num > len(lines):
+                if cells != [_END]:
+                    raise error_at(source, line_number, "a quotation mark is not closed.")
+                break
             size += len(cells)
             _check_size(size, source)
             texts = (

@@ -52,6 +52,8 @@ def read_table(content: bytes, source: str, sheet: str | None, terminals: Any, f
             f"{source} holds component data, not a system. Give it beside a system, with --data on the "
             "command line or symrel.load_data in Python."
         )
+    if first is not None and grid.rows[0] is first and grid.separator != " ":
+        grid = grid.with_commented_header()
     if first is None or grid.rows[0] is first:
         raise FileError(
             f"{source} holds no truth table, which has a header of names above rows of states, "
