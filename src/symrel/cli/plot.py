@@ -8,10 +8,9 @@ from typing import Any
 
 import click
 
-from symrel.cli.source import takes_system
+from symrel.cli.source import Source, takes_source
 from symrel.errors import InputError
 from symrel.formats.disk import write_bytes
-from symrel.formats.files import load
 from symrel.logic.kinds import is_event
 from symrel.logic.model import Model, written
 from symrel.logic.multivalued import state_at_least
@@ -37,12 +36,8 @@ _KINDS = {
 _OTHER_SUBJECTS = {"StartupSystem": ("startup", "supports"), "DegradationModel": ("degradation",)}
 
 
-@takes_system
-def _model(model: Model) -> Model:
-    return model
-
-
 @click.command("plot", short_help="Draw a map, a diagram, a tree or a chart into a file.")
+@takes_source
 @click.option(
     "-o",
     "--output",
@@ -85,7 +80,7 @@ def _model(model: Model) -> Model:
 @click.option(
     "--dpi", type=click.IntRange(10, 1200), default=150, show_default=True, help="The resolution of a PNG."
 )
-def command(output: str, kind: str | None, dpi: int, **options: Any) -> None:
+def command(source: Source, output: str, kind: str | None, dpi: int, **options: Any) -> None:
     """Draw SYSTEM: a file, a formula in quotes, or a bundled example.
 
     KIND is karnaugh, diagram, fault-tree, blocks, network, supports, importance, reliability, hazard,
@@ -103,7 +98,9 @@ def command(output: str, kind: str | None, dpi: int, **options: Any) -> None:
 
     if not (is_dot := Path(output).suffix.lower() in (".dot", ".gv")):
         picture_format(output)
-    subject = _subject({name: options.pop(name) for name in _SYSTEM_OPTIONS}, output)
+    if os.path.exists(output) and os.path.exists(source.source) and os.path.samefile(source.source, output):
+        raise InputError(f"--output names the system's own file {output}. Choose another.")
+    subject = source.read()
     kind = kind or ("diagram" if is_dot else _suitable_kind(subject))
     possible = _OTHER_SUBJECTS.get(
         type(subject).__name__, [name for name in _KINDS if name not in ("startup", "degradation")]
@@ -138,25 +135,6 @@ def command(output: str, kind: str | None, dpi: int, **options: Any) -> None:
         finally:
             plt.close(picture.figure)
     click.echo(f"Wrote {output}")
-
-
-_SYSTEM_PARAMETERS = list(reversed(_model.__click_params__))  # type: ignore[attr-defined]
-_SYSTEM_OPTIONS = [parameter.name for parameter in _SYSTEM_PARAMETERS]
-command.params[2:2] = _SYSTEM_PARAMETERS
-
-
-def _subject(choices: dict[str, Any], output: str) -> Any:
-    source = choices["source"]
-    if os.path.isfile(source):
-        if os.path.exists(output) and os.path.samefile(source, output):
-            raise InputError(f"--output names the system's own file {source}. Choose another.")
-        if source.lower().endswith(".toml") and not isinstance(subject := load(source), Model):
-            if any(value for name, value in choices.items() if name != "source"):
-                raise InputError(
-                    f"{source} holds no structure function, so options such as -p and --top do not apply."
-                )
-            return subject
-    return _model(**choices)
 
 
 def _suitable_kind(subject: Any) -> str:
