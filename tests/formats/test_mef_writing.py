@@ -68,6 +68,11 @@ def test_scram_agrees_on_random_systems(scram, case):
     assert list(scram(write_mef(sr.Model(case.phi, case.p))).values()) == [close_to(1 - chance(case))]
 
 
+def test_an_exclusive_or_of_many_inputs(scram):
+    system = sr.Model(sympy.Xor(a, ~(b ^ c), d), 0.1)
+    assert list(scram(write_mef(system)).values()) == [close_to((1 - 0.8**4) / 2)]
+
+
 def rationals(text):
     return [sympy.Rational(word) for word in text.split()]
 

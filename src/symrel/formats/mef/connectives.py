@@ -18,11 +18,11 @@ from symrel.logic.opaque import children, postorder, rebuilt, transform
 from symrel.logic.tables import Table
 from symrel.logic.writing import with_large_parts_named
 
-_PLAIN = (sympy.Symbol, BooleanAtom, EventGate, sympy.And, sympy.Or, sympy.Not)
+_PLAIN = (sympy.Symbol, BooleanAtom, EventGate, sympy.And, sympy.Or, sympy.Not, sympy.Xor)
 
 
 def in_plain_connectives(events: Iterable[Any]) -> list[Any]:
-    """The same events in gates, and, or, not, at-least, and exclusive or of two inputs."""
+    """The same events in gates, and, or, not, at-least, and exclusive or."""
     events = list(events)
     if not all(isinstance(part, _PLAIN) or _is_vote(part) for part in postorder(events)):
         decided = _with_diagrams(events)
@@ -57,12 +57,8 @@ def _with_diagrams(events: list[Any]) -> list[Any]:
 
 def _plain(part: Any, inputs: tuple[Any, ...]) -> Any:
     new = rebuilt(part, inputs)
-    if isinstance(new, _PLAIN) and not (new.is_Not and isinstance(new.args[0], sympy.Xor)):
+    if isinstance(new, _PLAIN):
         return new
-    if new.is_Not:
-        return sympy.Not(_in_pairs(new.args[0].args))
-    if isinstance(new, sympy.Xor):
-        return _in_pairs(new.args)
     if isinstance(new, Symmetric):
         return sympy.Or(
             *(_vote(least, new.args) & sympy.Not(_vote(most + 1, new.args)) for least, most in new.runs())
@@ -82,13 +78,6 @@ def _plain(part: Any, inputs: tuple[Any, ...]) -> Any:
 
 def _vote(least: int, inputs: tuple[Any, ...]) -> Any:
     return symmetric_gate(tuple(range(least, len(inputs) + 1)), *inputs)
-
-
-def _in_pairs(inputs: tuple[Any, ...]) -> Any:
-    parity = sympy.Xor(*inputs[:2])
-    for count, event in enumerate(inputs[2:], 2):
-        parity = sympy.Xor(Gate(f"odd_of_{count}", parity), event)
-    return parity
 
 
 def duals(events: Iterable[Any]) -> list[Any]:

@@ -23,7 +23,7 @@ from symrel.logic.model import Model, written
 from symrel.logic.opaque import components_of, postorder
 from symrel.numbers import exact_text
 
-_TAGS = {sympy.And: "and", sympy.Or: "or", sympy.Not: "not", sympy.Xor: "xor"}
+_TAGS = {sympy.And: "and", sympy.Or: "or", sympy.Not: "not"}
 _INSTEAD = "Save the model as .toml"
 _NOT_IN_XML = re.compile("[\0-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 # Validators of the format's schema know the letters of the fourth edition of XML 1.0.
@@ -165,6 +165,8 @@ class _Writer:
             return element("house-event" if event in self.houses else "gate", name=self.names(event))
         if isinstance(event, BooleanAtom):
             return element("constant", value="true" if event else "false")
+        if isinstance(event, sympy.Xor):
+            return self._parity(event.args)
         if not isinstance(event, Symmetric):
             return element(_TAGS[type(event)], *map(self._formula, event.args))
         vote, seen = element("atleast", min=str(event.counts[0])), set()
@@ -177,6 +179,13 @@ class _Writer:
             seen.add(part)
             vote.append(formula)
         return vote
+
+    def _parity(self, events: tuple[Any, ...]) -> Any:
+        """Other tools take an exclusive or of two inputs only."""
+        half = len(events) // 2
+        if not half:
+            return self._formula(events[0])
+        return element("xor", self._parity(events[:half]), self._parity(events[half:]))
 
     def _group(self, group: Any, group_names: Names) -> Any:
         if group.split != "probability":

@@ -67,8 +67,8 @@ def _check_version(document: Entry) -> None:
         raise document.error(f"a model file must begin with the line `format = {VERSION}`.{hint}")
     if version.of(int) > VERSION:
         raise version.error(
-            f"the file is in format {version.value}, which is newer than the format {VERSION} that this symrel "
-            "reads. Upgrade symrel."
+            f"the file is in format {version.value}, which is newer than the format {VERSION} that this "
+            "symrel reads. Upgrade symrel."
         )
     if version.value < 1:
         raise version.error(f"there is no format {version.value}. Write `format = {VERSION}`.")
