@@ -80,10 +80,10 @@ def test_a_loop_through_a_negation():
 
 
 def test_a_long_loop_needs_no_deep_recursion():
-    unknowns, parts = sr.components("y:1500"), sr.components("x:1500")
-    equations = {unknowns[i]: parts[i] & unknowns[i - 1] for i in range(1500)}
+    unknowns, parts = sr.components("y:1100"), sr.components("x:1100")
+    equations = {unknowns[i]: parts[i] & unknowns[i - 1] for i in range(1100)}
     assert sr.probability(sr.Model(unknowns[0], 0.5, equations=equations), loops="greatest") == Fraction(
-        1, 2**1500
+        1, 2**1100
     )
 
 

@@ -73,7 +73,7 @@ def narrow_order(graph: Any) -> list[Any]:
         return max(widths, default=0), sum(widths)
 
     banded = list(nx.utils.cuthill_mckee_ordering(links))
-    return min(list(graph), list(nx.dfs_preorder_nodes(graph)), banded, banded[::-1], key=cost)
+    return min(list(nx.dfs_preorder_nodes(graph)), list(graph), banded, banded[::-1], key=cost)
 
 
 class Evaluation:

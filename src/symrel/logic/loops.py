@@ -1,8 +1,8 @@
 """Definitions that refer to each other, closed into events of the real components."""
 
-from collections.abc import Container, Iterable, Mapping, Sequence
+from collections.abc import Callable, Container, Iterable, Mapping, Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 from itertools import product
 from typing import Any
 
@@ -248,7 +248,8 @@ class _Closing:
     def __init__(self, equations: Mapping[Any, Any], expressions: Sequence[Any]) -> None:
         self.unknowns, self.bodies = list(equations), list(equations.values())
         self.under = _unknowns_under(expressions, {unknown: i for i, unknown in enumerate(equations)})
-        self.meanings: dict[Any, Any] = {}
+        # Made on demand: a long loop has many unknowns that nothing outside it uses.
+        self.meanings: dict[Any, Callable[[], Any]] = {}
         self._closed: dict[int, Any] = {}
 
     def closed(self, expression: Any) -> Any:
@@ -261,16 +262,15 @@ class _Closing:
             if not self.under[id(part)]:
                 done[id(part)] = part
             elif part.is_Symbol:
-                done[id(part)] = self.meanings[part]
+                done[id(part)] = self.meanings[part]()
             elif id(part) not in done:
                 done[id(part)] = _refilled(part, [done[id(child)] for child in children(part)])
         return done[id(expression)]
 
     def add_gate(self, place: int) -> None:
         unknown, body = self.unknowns[place], self.closed(self.bodies[place])
-        self.meanings[unknown] = (
-            body if body is sympy.true or body is sympy.false else Gate(unknown.name, body)
-        )
+        is_constant = body is sympy.true or body is sympy.false
+        self.meanings[unknown] = lambda: body if is_constant else Gate(unknown.name, body)
 
     def add_loop(self, places: Sequence[int], choice: str | None, sense: str) -> None:
         members = frozenset(places)
@@ -299,8 +299,12 @@ class _Closing:
         names = tuple(unknown.name for unknown in slots)
         loop, operands = Loop(names, tuple(made[id(body)] for body in bodies), choice, sense), tuple(inputs)
         for index, unknown in enumerate(slots):
-            event = LoopEvent.intern(unknown.name, operands, (loop, index))
-            self.meanings[unknown] = event if operands else event.with_operands(())
+            self.meanings[unknown] = partial(_loop_event, loop, index, operands)
+
+
+def _loop_event(loop: Loop, place: int, operands: tuple[Any, ...]) -> Any:
+    event = LoopEvent.intern(loop.names[place], operands, (loop, place))
+    return event if operands else event.with_operands(())
 
 
 def _refilled(part: Any, parts: Sequence[Any]) -> Any:

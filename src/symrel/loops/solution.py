@@ -6,6 +6,7 @@ from typing import Any
 
 import sympy
 
+from symrel.engine.diagram import Diagram
 from symrel.engine.fixpoint import conjunction, extreme_solution, witness_text
 from symrel.engine.flat import with_functions
 from symrel.engine.kernel import Function, Kernel
@@ -155,15 +156,18 @@ def _by_iteration(equations: Equations, choice: str, names: list[str]) -> list[A
         dict(zip(names, equations.unknowns, strict=True)), equations.definitions, choice, "success"
     )
 
-    def small_diagrams(kernel: Kernel, functions: list[Function]) -> list[Any]:
-        return [kernel.diagram([f]) if f.node_count() <= _MOST_NODES else None for f in functions]
+    def small_ones(kernel: Kernel, functions: list[Function]) -> tuple[list[str], Diagram]:
+        small = {name: f for name, f in zip(names, functions, strict=True) if f.node_count() <= _MOST_NODES}
+        return list(small), kernel.diagram(list(small.values()))
 
-    values = []
-    for name, diagram in zip(names, with_functions(list(closed.values()), small_diagrams), strict=True):
-        value = None if diagram is None else tidy([name], diagram)[0]
-        # A gate over the loop itself lets an analysis solve it once for all its unknowns.
-        values.append(Gate(name, closed[name]) if value is None or isinstance(value, Gate) else value)
-    return values
+    small, diagram = with_functions(list(closed.values()), small_ones)
+    short = {
+        name: value
+        for name, value in zip(small, tidy(small, diagram), strict=True)
+        if not isinstance(value, Gate)
+    }
+    # A gate over the loop itself lets an analysis solve it once for all its unknowns.
+    return [short[name] if name in short else Gate(name, closed[name]) for name in names]
 
 
 def _by_relation(equations: Equations, choice: str, names: list[str]) -> list[Any]:
