@@ -183,7 +183,7 @@ def _exact(store: Store, root: int, places: Sequence[int], best: list[int], note
 
 
 def _all_implicants(store: Store, root: int, places: Sequence[int]) -> dict[int, int] | None:
-    """Every implicant with the mask of its state vectors, single vectors first. None if there are too many."""
+    """Every implicant with the mask of its state vectors, single vectors first. None if too many."""
     space = store.space
     base = space.full - sum(space.fields[place] for place in places)
     vectors = (
