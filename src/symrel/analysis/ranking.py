@@ -48,8 +48,9 @@ class Ranking(Shown, Mapping[Any, Any]):
 
     def _display(self) -> tuple[str, list[list[Any]], list[str]]:
         shown = list(self._values)[:MOST_ROWS]
-        rows = [[self._ranks.get(x, "-"), x.name, value_cell(self._values[x])] for x in shown]
-        table = [row[0 if self._ranks else 1 :] for row in [["rank", "component", "value"], *rows]]
+        rows: list[list[Any]] = [[self._ranks.get(x, "-"), x.name, value_cell(self._values[x])] for x in shown]
+        rows.insert(0, ["rank", "component", "value"])
+        table = rows if self._ranks else [row[1:] for row in rows]
         reasons = [self.undefined[x] for x in shown if x in self.undefined]
         return self.title, table, [*left_out(len(self), len(shown)), *reasons]
 
