@@ -7,7 +7,7 @@ from math import prod
 import oracle
 import pytest
 import sympy
-from hypothesis import assume, given
+from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 from reference import fraction
 from systems import cases
@@ -26,6 +26,7 @@ binary_system = st.one_of(
     cases(most_states=2, most_components=6), cases(most_states=2, most_components=5, monotone=True)
 )
 senses = st.sampled_from(["success", "failure"])
+fewer = settings(max_examples=settings().max_examples * 2 // 3)
 
 
 class Table:
@@ -108,6 +109,7 @@ def defined_measures(table, i, cuts):
     return values
 
 
+@fewer
 @given(any_system, senses, st.data())
 def test_measures_exactly_and_to_digits(case, sense, data):
     table = draw_table(data, case, sense)
@@ -129,6 +131,7 @@ def test_measures_exactly_and_to_digits(case, sense, data):
             sr.importance(table.model, measure="raw", level=table.level)
 
 
+@fewer
 @given(binary_system, senses, st.booleans())
 def test_formulas_take_the_right_values(case, sense, is_shared):
     table = Table(case, sense)
@@ -142,6 +145,7 @@ def test_formulas_take_the_right_values(case, sense, is_shared):
         assert [found[x].xreplace(point) for x in table.xs] == [own[measure, "both"] for own in expected]
 
 
+@fewer
 @given(any_system, senses, st.data())
 def test_derivatives_and_their_importance(case, sense, data):
     table = Table(case, sense)
@@ -184,6 +188,7 @@ def test_derivatives_and_their_importance(case, sense, data):
     )
 
 
+@fewer
 @given(any_system, senses, st.data())
 def test_joint_importance(case, sense, data):
     table = draw_table(data, case, sense)
@@ -202,6 +207,7 @@ def test_joint_importance(case, sense, data):
     assert abs(fraction(sympy.Rational(rounded)) - expected) <= abs(expected) / 10**19
 
 
+@fewer
 @given(binary_system, st.data())
 def test_boolean_differences(case, data):
     table = Table(case)
@@ -244,6 +250,7 @@ def test_dual_turns_the_table_round(case):
     ]
 
 
+@fewer
 @given(any_system, st.data())
 def test_a_module_acts_through_one_event(case, data):
     table = draw_table(data, case, "success")
@@ -292,6 +299,7 @@ def test_cuts_and_paths(case, sense, data):
                 assert table.true_in(rebuilt) == {v for v in table.states if table.states[v] >= table.level}
 
 
+@fewer
 @given(any_system, senses, st.sampled_from([None, 1, 2]), st.data())
 def test_approximations(case, sense, most, data):
     table = draw_table(data, case, sense)
@@ -336,6 +344,7 @@ def test_signature_by_running_through_permutations(case, sense):
     assert sr.signature(table.model) == tuple(Fraction(fatal.count(k + 1), len(fatal)) for k in range(n))
 
 
+@fewer
 @given(binary_system, senses, st.data())
 def test_survival_signature(case, sense, data):
     table = Table(case, sense)

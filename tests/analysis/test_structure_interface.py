@@ -6,6 +6,7 @@ import re
 from itertools import islice
 from math import comb
 
+import networkx as nx
 import pytest
 import sympy
 from click.testing import CliRunner
@@ -109,6 +110,13 @@ def test_deep_systems_need_no_recursion():
     system = sr.consecutive(2, xs)
     assert sr.minimal_path_sets(system).count_by_order() == {2: 1499}
     assert list(sr.minimal_cut_sets(sr.parallel(*xs))) == [set(xs)]
+
+
+def test_the_dual_of_a_network_and_of_a_model():
+    ring = sr.connected(nx.cycle_graph(4))
+    assert sr.signature(sr.dual(ring)) == sr.signature(ring)[::-1] == (0, 0, 1, 0)
+    assert str(sr.dual(ring)).endswith("_dual") and sr.equivalent(sr.dual(sr.dual(ring)), ring)
+    assert (sr.dual(X + Y), sr.dual(X >= 1)) == (X + Y, X.isin(2))
 
 
 def test_multi_state_primes_rank_by_probability():

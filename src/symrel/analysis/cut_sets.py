@@ -106,7 +106,8 @@ def prime_implicants(phi: Any, *, literals: str = "sets", loops: str | None = No
 
     An event of binary components may have any number. Otherwise they are listed first, within the limit
     ``terms``: a literal then is a set of states, or with ``literals="single"`` one state; a multi-valued
-    function has ``Min`` terms; and a partial one has the primes of its greatest completion.
+    function has ``Min`` terms; and a partial one has the primes of its greatest completion. A model with
+    several outputs, of which none is picked, has the terms that are prime for some of them.
 
     >>> a, b, c = sr.components("a b c")
     >>> list(sr.prime_implicants(a & b | ~a & c))

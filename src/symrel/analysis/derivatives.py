@@ -214,7 +214,8 @@ class CriticalStates(Shown):
     def _display(self) -> tuple[str, list[Any], list[str]]:
         rows = list(islice(self, FIRST_FEW))
         title = f"{counted(self.count(), 'critical state')}: {self._label}"
-        return title, [[x.name for x in self.components], *rows], left_out(self.count(), len(rows))
+        table = [[x.name for x in self.components], *rows] if self.components else []
+        return title, table, left_out(self.count(), len(rows))
 
 
 def critical_states(

@@ -18,6 +18,7 @@ from symrel.logic.model import structure_of
 from symrel.logic.multivalued import Levels, as_number, state_at_least
 from symrel.logic.names import natural_key
 from symrel.logic.opaque import Opaque, children, postorder, rebuilt, transform
+from symrel.logic.tables import Table
 
 
 def dual(phi: Any, *, loops: str | None = None) -> Any:
@@ -38,7 +39,9 @@ def dual(phi: Any, *, loops: str | None = None) -> Any:
     highest = highest_state(phi)
     if _is_series_parallel(phi, highest):
         return transform([phi], _swapped)[0]
-    return Levels(*(_dual_event(state_at_least(phi, level)) for level in range(highest, 0, -1)))
+    if isinstance(phi, Levels):
+        return Levels(*(_dual_event(state_at_least(phi, level)) for level in range(highest, 0, -1)))
+    return highest - transform([phi], _reflected)[0]
 
 
 def _is_series_parallel(phi: Any, highest: int) -> bool:
@@ -65,12 +68,11 @@ def _dual_event(event: Any) -> Any:
     duals: dict[int, Any] = {}
     for part in postorder([event], lambda part: children(part) if _keeps_shape(part) else ()):
         if not _keeps_shape(part):
-            duals[id(part)] = part if part.is_Symbol else ~transform([part], _reflected)[0]
+            duals[id(part)] = _dual_whole(part)
             continue
         inputs = [duals[id(child)] for child in children(part)]
         if isinstance(part, Gate):
-            name = part.name.removesuffix("_dual") if part.name.endswith("_dual") else f"{part.name}_dual"
-            duals[id(part)] = Gate(name or "dual", inputs[0])
+            duals[id(part)] = Gate(_dual_name(part.name), inputs[0])
         elif isinstance(part, Symmetric):
             counts = tuple(
                 count for count in range(len(inputs) + 1) if len(inputs) - count not in part.counts
@@ -83,12 +85,28 @@ def _dual_event(event: Any) -> Any:
     return duals[id(event)]
 
 
+def _dual_name(name: str) -> str:
+    return name.removesuffix("_dual") if name[1:].endswith("_dual") else f"{name}_dual"
+
+
+def _dual_whole(event: Any) -> Any:
+    if event.is_Symbol:
+        return event
+    turned = ~transform([event], _reflected)[0]
+    # A network prints as its name alone, which would hide that its components are negated.
+    is_named = isinstance(event, Opaque) and not isinstance(event, Table)
+    return Gate(_dual_name(event.name), turned) if is_named else turned
+
+
 def _reflected(part: Any, parts: tuple[Any, ...]) -> Any:
     """An expression with each component's states turned round."""
     if part.is_Symbol:
         return ~part if is_event(part) else state_count(part) - 1 - part
     if isinstance(part, Literal) and part.variable.is_Symbol:
         return literal(part.variable, (state_count(part.variable) - 1 - state for state in part.states))
+    if isinstance(part, sympy.Rel) and part.lhs.is_Symbol and part.rhs.is_Number:
+        states = range(state_count(part.lhs))
+        return literal(part.lhs, (state for state in states if part.func(states[-1] - state, part.rhs)))
     # A plain symbol may stand in arithmetic, but its negation may not.
     if isinstance(part, sympy.Rel | sympy.Min | sympy.Max | sympy.Mod):
         return part.func(*map(as_number, parts), evaluate=False)

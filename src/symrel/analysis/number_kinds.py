@@ -114,8 +114,11 @@ class _Polynomials(Numbers):
 
     def expression(self, numerator: Any, denominator: Any) -> sympy.Expr:
         common = numerator.gcd(denominator)
+        # The sign that leaves the denominator positive, as a probability is.
+        if common(*[fmpq(1, 3)] * common.context().nvars()) < 0:
+            common = -common
         top, bottom = (self.arithmetic.expression(part / common) for part in (numerator, denominator))
-        return -top / -bottom if top.could_extract_minus_sign() and bottom.is_Add else top / bottom
+        return top / bottom
 
 
 class _Formulas(Numbers):

@@ -48,7 +48,9 @@ class Ranking(Shown, Mapping[Any, Any]):
 
     def _display(self) -> tuple[str, list[list[Any]], list[str]]:
         shown = list(self._values)[:MOST_ROWS]
-        rows: list[list[Any]] = [[self._ranks.get(x, "-"), x.name, value_cell(self._values[x])] for x in shown]
+        rows: list[list[Any]] = [
+            [self._ranks.get(x, "-"), x.name, value_cell(self._values[x])] for x in shown
+        ]
         rows.insert(0, ["rank", "component", "value"])
         table = rows if self._ranks else [row[1:] for row in rows]
         reasons = [self.undefined[x] for x in shown if x in self.undefined]
