@@ -31,6 +31,7 @@ METHODS = {
     "diagram": "Orthogonalising by the paths of the decision diagram",
 }
 # The search tries Abraham's method only where that is quick.
+_RIVAL_NODES = 1_000
 _RIVAL_TERMS = 300
 _RIVAL_RESULT = 5_000
 
@@ -177,8 +178,9 @@ def _rivals(store: Store, root: int, listed: Sequence[Any] | None) -> dict[str, 
     space, rivals = store.space, {}
     most = current_limits().terms
     orders = {"Abraham, in the order given": space.cubes(listed)} if listed else {}
-    with suppress(LimitError), limits(terms=min(most, _RIVAL_TERMS)):
-        orders["Abraham, shortest terms first"] = _cover(store, root)
+    if len(store.reached(root)) <= _RIVAL_NODES:
+        with suppress(LimitError), limits(terms=min(most, _RIVAL_TERMS)):
+            orders["Abraham, shortest terms first"] = _cover(store, root)
     for name, cubes in orders.items():
         if cubes and len(cubes) <= _RIVAL_TERMS:
             with suppress(LimitError), limits(terms=min(most, _RIVAL_RESULT)):
