@@ -1,6 +1,7 @@
 """Probabilities from numeric data: exact rationals, or any number of correct digits."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from math import ceil, lcm, log2
 from threading import RLock
 from typing import Any
@@ -37,6 +38,12 @@ def rounded_probability(system: Decomposition, rows: Sequence[Chances], digits: 
     return with_digits(lambda: [weigh(system, ball_rows(rows), Rounded(arb(1)))[1]], digits)[0]
 
 
+@contextmanager
+def working_precision(bits: int) -> Iterator[None]:
+    with _precision_lock, ctx.workprec(bits):
+        yield
+
+
 def ball(value: sympy.Expr) -> Any:
     """An interval that holds a constant, at the working precision."""
     if value.is_Rational:
@@ -58,7 +65,7 @@ def with_digits(compute: Callable[[], Sequence[Any]], digits: int) -> list[sympy
     needed = ceil(digits * log2(10)) + _GUARD_BITS
     precision = needed + 40
     while precision < 64 * (needed + 1_000):
-        with _precision_lock, ctx.workprec(precision):
+        with working_precision(precision):
             results = compute()
         if all(result.is_zero() or result.rel_accuracy_bits() >= needed for result in results):
             return [ball_to_float(result, digits) for result in results]

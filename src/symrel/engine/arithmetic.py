@@ -23,16 +23,19 @@ class Arithmetic(Protocol):
     def diagram(self, diagram: Diagram, rows: Sequence[Row]) -> Row: ...
 
 
+def fold_module(module: Product | Diagram, slots: Sequence[Row], arithmetic: Arithmetic) -> Row:
+    if isinstance(module, Product):
+        return arithmetic.product([(slots[slot], states) for slot, states in module.factors])
+    return arithmetic.diagram(module, [slots[slot] for slot in module.variables])
+
+
 def fold_modules(
     system: Decomposition, rows: Sequence[Row], arithmetic: Arithmetic, *, keep: bool = False
 ) -> list[Any]:
     """The row of every slot, given those of the components. Unless ``keep`` is set, only the last remains."""
     slots: list[Any] = list(rows)
     for module in system.modules:
-        if isinstance(module, Product):
-            slots.append(arithmetic.product([(slots[slot], states) for slot, states in module.factors]))
-        else:
-            slots.append(arithmetic.diagram(module, [slots[slot] for slot in module.variables]))
+        slots.append(fold_module(module, slots, arithmetic))
         if not keep:
             for slot in slots_of(module):
                 slots[slot] = None

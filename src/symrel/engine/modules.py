@@ -3,7 +3,7 @@
 This is the form for probabilities: modules keep the diagrams small, and give formulas their textbook shape.
 """
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -72,10 +72,15 @@ def decompose(event: Any, certain: Mapping[Any, int] | None = None) -> Decomposi
         opposite = decompose(event.args[0], certain)
         return replace(opposite, state=1 - opposite.state)
     kind = "modules", frozenset((certain or {}).items())
-    return cached(kind, (event,), lambda: _decompose(event, certain), lambda result: result.size)
+    return cached(
+        kind, (event,), lambda: split_into_modules(event, certain, built), lambda result: result.size
+    )
 
 
-def _decompose(event: Any, certain: Mapping[Any, int] | None) -> Decomposition:
+def split_into_modules(
+    event: Any, certain: Mapping[Any, int] | None, build: Callable[[Job, Mapping[int, int]], Any]
+) -> Decomposition:
+    """``build`` makes each module that is not plain, from its job and the slots of the job's leaves."""
     lowering = Lowering([event], certain)
     circuit, (root,) = simplify(lowering.circuit, [lowering.edge(event)])
     places = {component: slot for slot, component in enumerate(lowering.components)}
@@ -85,14 +90,15 @@ def _decompose(event: Any, certain: Mapping[Any, int] | None) -> Decomposition:
         if circuit.kinds[node] is Kind.COMPONENT:
             slots[node] = places[circuit.data[node]]
         else:
-            modules.append(_module(circuit, node, slots))
+            modules.append(_plain_module(circuit, node, slots) or build(_job(circuit, node, slots), slots))
             slots[node] = len(places) + len(modules) - 1
     if not modules:
         modules.append(Product(() if abs(root) == TRUE else ((slots[abs(root)], (1,)),)))
     return Decomposition(lowering.components, tuple(modules), int(root > 0))
 
 
-def _module(circuit: Circuit, node: int, slots: dict[int, int]) -> Product | Diagram:
+def _plain_module(circuit: Circuit, node: int, slots: dict[int, int]) -> Product | Diagram | None:
+    """A module of one gate over independent inputs, if it needs no kernel."""
     edges, kind = circuit.inputs[node], circuit.kinds[node]
     if kind is Kind.STATES:
         return Product(((slots[edges[0]], circuit.data[node]),))
@@ -107,7 +113,13 @@ def _module(circuit: Circuit, node: int, slots: dict[int, int]) -> Product | Dia
             return Diagram(
                 tuple(slots[abs(edges[place])] for place in ready.variables), tuple(layers), ready.roots
             )
+    return None
 
-    leaves = {leaf: leaf for leaf in circuit.cone([node], slots) if leaf in slots}
-    diagram = race(Job(circuit, [node], leaves), OrderSearch(circuit, [node], leaves), Kernel.diagram)
+
+def _job(circuit: Circuit, node: int, slots: Mapping[int, int]) -> Job:
+    return Job(circuit, [node], {leaf: leaf for leaf in circuit.cone([node], slots) if leaf in slots})
+
+
+def built(job: Job, slots: Mapping[int, int], orders: OrderSearch | None = None) -> Diagram:
+    diagram = race(job, orders or OrderSearch(job.circuit, job.roots, job.leaves), Kernel.diagram)
     return Diagram(tuple(slots[leaf] for leaf in diagram.variables), diagram.layers, diagram.roots)

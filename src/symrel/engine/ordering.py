@@ -78,6 +78,15 @@ class OrderSearch:
                 offered.append(order)
                 yield [self._leaves[leaf] for leaf in order], partial(self._reached.__setitem__, key)
 
+    def best_guess(self, effort: int) -> list[Any]:
+        """The order with the least estimated size after a further search, for use without a race."""
+        if len(self._leaves) * len(self._below) > _MOST_CELLS:
+            return self.first()
+        if not self._searches:
+            self._start_searches()
+        self._searches[0].improve(effort)
+        return [self._leaves[leaf] for leaf in self._searches[0].order()]
+
     def _contenders(self, budget: int) -> Iterator[tuple[Hashable, list[int]]]:
         if sum(map(len, self._below.values())) < len(self._below):
             # Nothing is shared, so no order does much better.

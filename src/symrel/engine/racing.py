@@ -12,20 +12,19 @@ from symrel.engine.building import Job
 from symrel.engine.kernel import Function, Kernel, OutOfNodes
 from symrel.engine.memory import memory_guard
 from symrel.engine.ordering import Entrant, Orders
-from symrel.engine.threads import Cancelled, first_result
+from symrel.engine.threads import Cancelled, first_result, stack_bytes
 from symrel.progress import progress
 
 Result = TypeVar("Result")
 
 _FIRST_BUDGET = 20_000
 _FIRST_GROWTH, _GROWTH = 10, 5
-# From here on one call into the kernel can take long, and orders run two at a time.
+# From here on one call into the kernel can take long, garbage is collected, and orders run two at a time.
 _THREADED_BUDGET = 400_000
-# From here on memory is dear: garbage is collected, and orders run one at a time.
+# From here on memory is dear, and orders run one at a time.
 _LARGE_BUDGET = 15_000_000
 # The kernel recurses once a level, on the caller's stack.
 _SHALLOW_LEVELS = 500
-_STACK_BYTES_PER_LEVEL = 1_024
 
 ADVICE = "symrel.probability_bounds, or `symrel analyze --bounds`, encloses a probability within any budget."
 
@@ -68,7 +67,6 @@ class _Heat(Generic[Result]):
         attempts = (partial(self._attempt, entrant) for entrant in entrants)
         is_threaded = self.budget >= _THREADED_BUDGET or self.levels > _SHALLOW_LEVELS
         abreast = 2 if _THREADED_BUDGET <= self.budget < _LARGE_BUDGET and (os.cpu_count() or 1) > 1 else 1
-        stack_bytes = (8 + (self.levels * _STACK_BYTES_PER_LEVEL >> 20)) << 20
 
         def show() -> None:
             made = sum(list(self._made.values()))
@@ -76,7 +74,7 @@ class _Heat(Generic[Result]):
             self._shown = made
 
         while group := list(islice(attempts, abreast)):
-            outcome = first_result(group, stack_bytes, show) if is_threaded else group[0]()
+            outcome = first_result(group, stack_bytes(self.levels), show) if is_threaded else group[0]()
             if outcome is not None or self.winner:
                 return outcome
         return None
@@ -93,7 +91,7 @@ class _Heat(Generic[Result]):
             self._made[serial] = nodes = kernel.node_count()
             if self.winner:
                 raise Cancelled
-            if nodes > budget * 0.9 and (budget < _LARGE_BUDGET or kernel.collect() < budget // 3):
+            if nodes > budget * 0.9 and (budget < _THREADED_BUDGET or kernel.collect() < budget // 3):
                 raise OutOfNodes
 
         try:

@@ -10,14 +10,20 @@ from typing import Any
 
 from symrel.errors import LimitError
 
+_STACK_BYTES_PER_LEVEL = 1_024
 _stack_size_lock = threading.Lock()
+
+
+def stack_bytes(levels: int) -> int:
+    """Enough stack for the kernel, which recurses once a level."""
+    return (8 + (levels * _STACK_BYTES_PER_LEVEL >> 20)) << 20
 
 
 class Cancelled(BaseException):
     """Raised inside a task whose result is no longer wanted."""
 
 
-def first_result(tasks: Sequence[Callable[[], Any]], stack_bytes: int, waiting: Callable[[], object]) -> Any:
+def first_result(tasks: Sequence[Callable[[], Any]], stack: int, waiting: Callable[[], object]) -> Any:
     """Run tasks in threads, and give the first result that is not None, or None if all are.
 
     The others are cancelled; one that is inside the kernel ends when that call returns.
@@ -43,7 +49,7 @@ def first_result(tasks: Sequence[Callable[[], Any]], stack_bytes: int, waiting: 
 
     try:
         for task in tasks:
-            _start(threading.Thread(target=copy_context().run, args=(run, task), daemon=True), stack_bytes)
+            _start(threading.Thread(target=copy_context().run, args=(run, task), daemon=True), stack)
         for _ in tasks:
             result, error = _wait(outcomes, waiting)
             if error is not None:
@@ -60,14 +66,14 @@ def first_result(tasks: Sequence[Callable[[], Any]], stack_bytes: int, waiting: 
                 )
 
 
-def _start(thread: threading.Thread, stack_bytes: int) -> None:
+def _start(thread: threading.Thread, stack: int) -> None:
     with _stack_size_lock:
-        usual = threading.stack_size(stack_bytes)
+        usual = threading.stack_size(stack)
         try:
             thread.start()
         except RuntimeError:
             raise LimitError(
-                f"The decision diagram needs a thread with a stack of {stack_bytes >> 20} MB, which this "
+                f"The decision diagram needs a thread with a stack of {stack >> 20} MB, which this "
                 "process cannot start. Give it more memory."
             ) from None
         finally:

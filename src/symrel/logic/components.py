@@ -7,6 +7,7 @@ import sympy
 from sympy.logic.boolalg import Boolean
 
 from symrel.errors import InputError, InputTypeError
+from symrel.logic.names import latex_name
 from symrel.logic.printable import Printable, membership_code
 from symrel.numbers import whole_number
 
@@ -37,6 +38,9 @@ class Component(sympy.Symbol):
 
     def __reduce_ex__(self, protocol: Any) -> tuple[Any, ...]:
         return Component, (self.name, self.states)
+
+    def _latex(self, printer: Any) -> str:
+        return latex_name(self.name)
 
     def _sympyrepr(self, printer: Any) -> str:
         return f"Component({self.name!r}, {self.states})"

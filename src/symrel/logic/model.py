@@ -98,7 +98,8 @@ class Model:
         data, self._unused_names = match_data(
             (symbol for symbol in mentioned if symbol not in definitions), probabilities
         )
-        groups, given, effective = tuple(common_causes), dict(data), outputs
+        groups = tuple(common_causes) if isinstance(common_causes, Iterable) else (common_causes,)
+        given, effective = dict(data), outputs
         if definitions:
             from symrel.logic.loops import close_loops
 
@@ -205,6 +206,11 @@ class Model:
         outputs, equations = arguments.pop("structure"), arguments.pop("equations")
         packed = pack([*outputs.values(), *equations.values()])
         return _restore, (list(outputs), list(equations), packed, arguments)
+
+    def _repr_html_(self) -> str:
+        from symrel.logic.display import model_html
+
+        return model_html(self)
 
     def __repr__(self) -> str:
         kind, parts = (
