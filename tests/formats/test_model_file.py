@@ -245,6 +245,7 @@ CLEAN = 'format = 1\nsense = "failure"\nstructure = "ƒçep | b"\n[components]\n"ƒ
     [
         CLEAN.encode("utf-8-sig"),
         CLEAN.encode("utf-16"),
+        CLEAN.replace("format = 1", 'format = "1"').encode(),
         CLEAN.replace("\n", " \r\n\r\n").encode(),
         CLEAN.replace(" = ", "\t=\xa0").encode(),
         CLEAN.replace("[components]", "[ Components ]")

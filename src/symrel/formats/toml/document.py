@@ -63,6 +63,8 @@ class Entry:
         return Entry(value, (*self.path, *keys), self.text, self.source)
 
     def of(self, kind: type) -> Any:
+        if kind is int and isinstance(self.value, str) and re.fullmatch(r"\s*[0-9]{1,18}\s*", self.value):
+            return int(self.value)
         if type(self.value) is not kind:
             shown = _KIND_NAMES[type(self.value)] if isinstance(self.value, list | dict) else repr(self.value)
             raise self.error(f"this must be {_KIND_NAMES[kind]}, not {shown}.")
@@ -138,6 +140,8 @@ def _syntax_error(problem: str, text: str, source: str) -> FileError:
     key, _, value = line.partition("=")
     if "overwrite" in problem or "twice" in problem:
         hint = " This name is defined twice: remove or rename one."
+    elif line.startswith("```"):
+        hint = " Remove the lines of backticks around the text."
     elif re.search("[“”„‘’]", line):
         hint = ' Use straight quotes: ".'
     elif not re.fullmatch(r"""[A-Za-z0-9_.\[\]-]*|.*["'].*""", key.strip()):

@@ -70,7 +70,7 @@ def _check_version(document: Entry) -> None:
             f"the file is in format {version.value}, which is newer than the format {VERSION} that this "
             "symrel reads. Upgrade symrel."
         )
-    if version.value < 1:
+    if version.of(int) < 1:
         raise version.error(f"there is no format {version.value}. Write `format = {VERSION}`.")
 
 
