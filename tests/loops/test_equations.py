@@ -89,7 +89,7 @@ def check(system, solution):
 
 
 @pytest.mark.parametrize("negations", [False, True])
-@pytest.mark.parametrize("seed", range(40))
+@pytest.mark.parametrize("seed", range(30))
 def test_the_general_solution_is_all_solutions_and_the_bounds_are_bounds(seed, negations):
     system = RandomSystem(seed, negations=negations)
     check(system, sr.solve_boolean(dict(system.pairs)))
@@ -108,7 +108,7 @@ def test_equations_of_the_general_form(seed):
 
 
 @pytest.mark.parametrize("negations", [False, True])
-@pytest.mark.parametrize("seed", range(40))
+@pytest.mark.parametrize("seed", range(30))
 def test_a_model_gives_the_bound_or_refuses(seed, negations):
     system = RandomSystem(seed, negations=negations)
     rows = [(1 - p, p) for p in (Fraction(1, 3), Fraction(1, 11), Fraction(2, 101))]

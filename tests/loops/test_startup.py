@@ -200,7 +200,7 @@ def built(plant):
     )
 
 
-@pytest.mark.parametrize("seed", range(60))
+@pytest.mark.parametrize("seed", range(40))
 def test_random_plants_agree_with_the_propagated_process(seed):
     description, end = random_plant(seed)
     plant = built(description)

@@ -110,9 +110,11 @@ def _fresh_parameters(equations: Equations, wanted: int) -> Iterator[sympy.Symbo
     return (sympy.Symbol(name) for name in map("m{}".format, count(1)) if name not in taken)
 
 
-def simplest(function: Function, care: Function) -> Function:
+def simplest(kernel: Kernel, function: Function, care: Function) -> Function:
     """A function that agrees with this one where ``care`` holds."""
-    return min(function & care, function | ~care, function, key=Function.node_count)
+    if care == kernel.true:
+        return function
+    return min(function, function | ~care, function & care, key=lambda choice: kernel.diagram([choice]).size)
 
 
 def _substituted(kernel: Kernel, function: Function, values: Mapping[Any, Function]) -> Function:
@@ -153,8 +155,8 @@ class _Solver:
         bodies = {name: right for name, (_, right) in zip(lefts, sides, strict=True)}
         for part in parts:
             self._solve_monotone({x: bodies[x] for x in part})
-        for x, value in self.final.items() if self.condition != self.kernel.true else ():
-            self.final[x] = simplest(value, self.condition)
+        for x, value in self.final.items():
+            self.final[x] = simplest(self.kernel, value, self.condition)
             if self.final[x] != value:
                 self._record("where", x, (), [self.final[x]])
 

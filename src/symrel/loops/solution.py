@@ -180,7 +180,7 @@ def _by_relation(equations: Equations, choice: str, names: list[str]) -> list[An
                 f"There is no {choice} solution: {witness_text(kernel, lacking, equations.unknowns)}, none "
                 f"of the solutions lies {'below' if choice == 'least' else 'above'} all the others."
             )
-        return kernel.diagram([simplest(value, solvable) for value in bound])
+        return kernel.diagram([simplest(kernel, value, solvable) for value in bound])
 
     return tidy(names, equations.on_diagram(work))
 
