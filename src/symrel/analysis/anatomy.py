@@ -62,6 +62,16 @@ class Anatomy:
             self._turns[slot, chosen] = found
         return self._turns[slot, chosen]
 
+    def is_plainly_two_way(self, slot: int) -> bool:
+        """Whether some input is seen, without the cost of ``turns``, to move a module both ways."""
+        module = self.system.modules[slot - len(self.system.components)]
+        if isinstance(module, Product):
+            return False
+        suspects = ((at, used) for at, used in enumerate(module.variables) if used not in self.one_way)
+        moves = [(at, *change) for at, used in suspects for change in self.changes(used)]
+        found = _evident_moves(module, moves) if moves else set()
+        return any((at, end, start) in found for at, start, end in found)
+
     def value(self, vector: dict[Any, int]) -> int:
         """1 if the event is true in a state vector, and else 0."""
         states = {slot: vector[component] for slot, component in enumerate(self.system.components)}
@@ -86,6 +96,8 @@ class Anatomy:
 
     @property
     def is_monotone(self) -> bool:
+        if any(self.is_plainly_two_way(slot) for slot, _ in self.live):
+            return False
         return all(start < end for changes in self.effects().values() for start, end in changes)
 
 
@@ -98,8 +110,8 @@ def module_value(module: Product | Diagram, states: Sequence[int]) -> int:
     return node
 
 
-def _turning_moves(diagram: Diagram, moves: Sequence[Move], is_one_way: Sequence[bool]) -> set[Move]:
-    """A child that is true more often than its sibling proves a move. Only the doubtful cost a comparison."""
+def _evident_moves(diagram: Diagram, moves: Sequence[Move]) -> set[Move]:
+    """Moves that are proved to turn a diagram true by a child that is true more often than its sibling."""
     even = [[1 / layer.shape[1]] * layer.shape[1] for layer in diagram.layers]
     false, true = weighted_sums(diagram, even, np.eye(2)).T
 
@@ -110,7 +122,11 @@ def _turning_moves(diagram: Diagram, moves: Sequence[Move], is_one_way: Sequence
             for more, less in ((true[after], true[before]), (false[before], false[after]))
         )
 
-    found = {move for move in moves if is_evident(*move)}
+    return {move for move in moves if is_evident(*move)}
+
+
+def _turning_moves(diagram: Diagram, moves: Sequence[Move], is_one_way: Sequence[bool]) -> set[Move]:
+    found = _evident_moves(diagram, moves)
     doubtful = [
         (depth, start, end)
         for depth, start, end in moves

@@ -107,7 +107,7 @@ def departures(anatomy: Anatomy, value: int) -> Solutions:
 
 def _never_returns(anatomy: Anatomy, slot: int, courses: Sequence[Sequence[int]], value: int) -> bool:
     """Whether a module keeps a value, once it has it, as its inputs go on along their courses."""
-    return anatomy.turns(slot).isdisjoint(
+    return not anatomy.is_plainly_two_way(slot) and anatomy.turns(slot).isdisjoint(
         (place, *step[:: -1 if value else 1])
         for place, course in enumerate(courses)
         for step in pairwise(course)
@@ -149,9 +149,10 @@ def _primes(anatomy: Anatomy) -> Solutions:
 def _module_primes(anatomy: Anatomy, slot: int, module: Product | Diagram, value: int) -> Choice | Diagram:
     if isinstance(module, Product):
         return Choice(tuple((used, int(state == value)) for used, (state,) in module.factors), bool(value))
-    turns = anatomy.turns(slot)
-    courses = [(0, 1) if ((at, 0, 1) in turns) == value else (1, 0) for at in range(len(module.layers))]
-    if _never_returns(anatomy, slot, courses, value):
-        return _least(module, courses, value, is_monotone=True)
+    if not anatomy.is_plainly_two_way(slot):
+        turns = anatomy.turns(slot)
+        courses = [(0, 1) if ((at, 0, 1) in turns) == value else (1, 0) for at in range(len(module.layers))]
+        if _never_returns(anatomy, slot, courses, value):
+            return _least(module, courses, value, is_monotone=True)
     sets = prime_cubes(module if value else module.complemented())
-    return _relabelled(sets, module, [(0, 1)] * len(courses))
+    return _relabelled(sets, module, [(0, 1)] * len(module.layers))

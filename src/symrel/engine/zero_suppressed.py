@@ -14,12 +14,14 @@ from symrel.budget import current_limits, limit_error
 from symrel.engine.diagram import Diagram
 from symrel.engine.flat import with_functions
 from symrel.engine.kernel import Function, Kernel, OutOfNodes
+from symrel.engine.memory import check_memory
 from symrel.engine.subsumption import least_vectors
 from symrel.logic.components import Component
 
 Result = TypeVar("Result")
 
 _DEEP = 500
+_NODE_BYTES = 56
 
 
 def in_kernel(radices: Sequence[int], work: Callable[[Kernel], Result]) -> Result:
@@ -82,6 +84,7 @@ def _collect(diagram: Diagram, steps: Sequence[Sequence[tuple[int, int, int | No
     firsts = list(accumulate(map(len, steps), initial=0))
 
     def attempt(capacity: int) -> Diagram:
+        check_memory(_NODE_BYTES * capacity, "The diagram of the sets")
         manager = ZBDDManager(capacity, max(256, min(capacity // 8, 1 << 22)), 1)
         manager.add_vars(len(items))
         nodes = [manager.empty(), manager.base()]
