@@ -108,10 +108,7 @@ def rewrite(*args):
 
 def test_command(tmp_path):
     assert rewrite("a & b | a & ~b").output == "a\n"
-    assert (
-        rewrite("a | b", "--to", "zhegalkin", "--latex").output
-        == "a \\veebar b \\veebar \\left(a \\wedge b\\right)\n"
-    )
+    assert rewrite("a | b", "--to", "zhegalkin", "--latex").output == "a \\oplus b \\oplus a\\,b\n"
     assert rewrite("a | b", "--method", "abraham").output == "a | (b & ~a)\n"
     assert "Expand term 2 over term 1" in rewrite("bridge", "--method", "abraham", "--steps").output
     assert r"\begin{tabular}" in rewrite("bridge", "--steps", "--latex").output

@@ -10,6 +10,7 @@ import sympy
 from mpmath.libmp import dps_to_prec, from_rational
 
 from symrel.errors import InputError
+from symrel.logic.notation import value_latex
 from symrel.numbers import to_digits, whole_number
 
 
@@ -30,7 +31,7 @@ class Bounds:
         return iter((self.lower, self.upper))
 
     def _repr_latex_(self) -> str:
-        return rf"$\displaystyle {sympy.latex(self.lower)} \le P \le {sympy.latex(self.upper)}$"
+        return rf"$\displaystyle {value_latex(self.lower)} \le P \le {value_latex(self.upper)}$"
 
 
 def rounded_outward(bounds: Bounds, digits: int | None) -> Bounds:

@@ -8,6 +8,7 @@ from typing import Any
 import sympy
 
 from symrel.forms.typesetting import text_table
+from symrel.logic.notation import value_latex
 from symrel.numbers import to_digits
 
 MOST_ROWS = 20
@@ -45,7 +46,7 @@ def _text(cell: Any) -> str:
 
 def _html(cell: Any) -> str:
     if isinstance(cell, sympy.Expr) and len(str(cell)) <= _LONGEST_FORMULA:
-        return f"${escape(sympy.latex(cell))}$"
+        return f"${escape(value_latex(cell))}$"
     # In a span of its own, a dollar sign in a name opens no formula.
     return escape(_text(cell)).replace("$", "<span>$</span>")
 

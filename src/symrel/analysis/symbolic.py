@@ -16,12 +16,14 @@ from symrel.engine.arithmetic import Factor, Row, balanced, total, weigh
 from symrel.engine.diagram import Diagram, fold, objects
 from symrel.engine.modules import Decomposition, Product
 from symrel.errors import LimitError
+from symrel.logic.notation import value_latex
 from symrel.logic.opaque import postorder, unfolded_shape
 from symrel.numbers import rational
 
 _TOO_LARGE = 'Put numbers in for more components, or ask for form="named", which names the shared parts.'
 # Up to here a nested formula is easy to read, and is kept without trying the polynomial.
 _SHORT = 12
+_SHOWN_DEFINITIONS = 40
 
 
 @dataclass(frozen=True)
@@ -35,11 +37,19 @@ class NamedFormula:
         return iter((self.definitions, self.result))
 
     def __repr__(self) -> str:
-        lines = [f"{symbol} = {value}" for symbol, value in self.definitions[:40]]
+        lines = [f"{symbol} = {value}" for symbol, value in self.definitions[:_SHOWN_DEFINITIONS]]
         left_out = len(self.definitions) - len(lines)
         return "\n".join(
             [*lines, *[f"... and {left_out:,} more definitions"] * bool(left_out), f"P = {self.result}"]
         )
+
+    def _repr_latex_(self) -> str:
+        shown = self.definitions[:_SHOWN_DEFINITIONS]
+        lines = [f"{value_latex(symbol)} &= {value_latex(value)}" for symbol, value in shown]
+        if left_out := len(self.definitions) - len(shown):
+            lines.append(rf"&\ldots \text{{ and {left_out:,} more definitions}}")
+        body = r" \\ ".join([*lines, f"P &= {value_latex(self.result)}"])
+        return rf"$\displaystyle \begin{{aligned}} {body} \end{{aligned}}$"
 
 
 class Nested:

@@ -5,7 +5,6 @@ from dataclasses import replace
 from typing import Any
 
 import click
-import sympy
 
 from symrel.cli.source import takes_system
 from symrel.engine.flat import highest_state
@@ -19,6 +18,7 @@ from symrel.logic.kinds import is_event
 from symrel.logic.model import Model
 from symrel.logic.multivalued import state_is
 from symrel.logic.names import latex_name
+from symrel.logic.notation import notation_latex
 
 # Each form's pass, and the options that belong to it.
 _FORMS: dict[str, tuple[Callable[..., Any], tuple[str, ...]]] = {
@@ -92,7 +92,7 @@ def command(
         result = rewrite(system, **given)
         for name, expression in result.items() if isinstance(result, dict) else [(label, result)]:
             prefix = name and (f"{_latex_label(name)}: " if latex else f"{name}: ")
-            click.echo(prefix + (sympy.latex(expression) if latex else str(expression)))
+            click.echo(prefix + (notation_latex(expression) if latex else str(expression)))
 
 
 def _latex_label(label: str) -> str:

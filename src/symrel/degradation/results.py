@@ -93,7 +93,8 @@ class Degradation:
             ]
             body = "".join(f"<tr>{row}</tr>" for row in cells)
             parts.append(f"<table><caption>{escape(title)}</caption>{body}</table>")
-        return "".join(parts)
+        # The classes keep MathJax from reading a name's dollar signs as mathematics.
+        return f'<div class="tex2jax_ignore mathjax_ignore">{"".join(parts)}</div>'
 
 
 def summary(times: Floats, paths: Paths, quantiles: tuple[float, ...], digits: int) -> list[list[str]]:

@@ -8,10 +8,12 @@ from typing import Any
 
 import sympy
 
+from symrel.logic.notation import brief_notation
+
 _LONGEST_FORMULA = 4_000
 _MOST_TERMS = 60
 _WIDTH = 100
-_OPERATORS = {"|": r"\vee", "&": r"\wedge", "^": r"\veebar", "+": "+"}
+_OPERATORS = {"|": r"\vee", "&": r"\wedge", "^": r"\oplus", "+": "+"}
 _IN_MATHS = {
     "φ": r"\varphi", "≥": r"\ge", "≤": r"\le", "≠": r"\ne", "⊕": r"\oplus", "·": r"\cdot", "−": "-",
     "×": r"\times", "→": r"\to", "¬": r"\neg", "∨": r"\vee", "∧": r"\wedge", "<": "<", ">": ">", "|": "|",
@@ -23,6 +25,15 @@ _LATEX_TEXT = {
     "^": r"\^{}",
     "~": r"\~{}",
 }
+_OUTSIDE_TEXT = {
+    **{character: rf"\{character}" for character in "_$%&#{}"},
+    **_IN_MATHS,
+    "\\": r"{\backslash}",
+    "^": r"\hat{\ }",
+    "~": r"{\sim}",
+}
+_NOT_IN_TEXT = re.compile(f"([{re.escape(''.join(_OUTSIDE_TEXT))}])")
+_LIST = r",\ "
 
 
 @dataclass(frozen=True)
@@ -32,10 +43,13 @@ class Chain:
     operator: str
     terms: tuple[Any, ...]
 
-    def joined(self, show: Callable[[Any], str], operator: str, rest: str, brackets: str) -> str:
+    def joined(self, show: Callable[[Any], str], operator: str, rest: str, *, is_maths: bool) -> str:
         if len(self.terms) < 2:
             return show(self.terms[0] if self.terms else sympy.S.Zero)
-        needs_brackets = sympy.Add if self.operator == "+" else (sympy.And, sympy.Or, sympy.Xor)
+        # In engineers' notation a product binds more tightly than any sign.
+        groups = (sympy.Or, sympy.Xor) if is_maths else (sympy.And, sympy.Or, sympy.Xor)
+        needs_brackets = sympy.Add if self.operator == "+" else groups
+        brackets = r"\left({}\right)" if is_maths else "({})"
         shown = [
             brackets.format(show(term)) if isinstance(term, needs_brackets) else show(term)
             for term in self.terms[:_MOST_TERMS]
@@ -57,7 +71,8 @@ def as_text(item: Any) -> str:
     """An expression, a chain, or a tuple of things that are equal, on one line."""
     if isinstance(item, tuple):
         return " = ".join(map(as_text, item))
-    text = item.joined(str, item.operator, "... {}", "({})") if isinstance(item, Chain) else str(item)
+    is_chain = isinstance(item, Chain)
+    text = item.joined(str, item.operator, "... {}", is_maths=False) if is_chain else str(item)
     if len(text) > _LONGEST_FORMULA:
         return f"{text[:_LONGEST_FORMULA]} ... ({len(text) - _LONGEST_FORMULA:,} more characters)"
     return text
@@ -68,20 +83,21 @@ def as_maths(item: Any) -> str:
     if isinstance(item, tuple):
         return " = ".join(map(as_maths, item))
     if isinstance(item, Chain):
-        return item.joined(sympy.latex, _OPERATORS[item.operator], r"\ldots \text{{ {}}}", r"\left({}\right)")
-    if not is_formula(item):
-        escaped = latex_prose(str(item))
-        # MathJax prints the escapes inside \text as they stand, so they go between the pieces of text.
-        pieces = re.split(r"(\$[^$]+\$|\\[_$%&#{}])", escaped) if "\\$" not in escaped else [escaped]
-        return " ".join(
-            (piece.strip("$") if place % 2 else rf"\text{{{piece}}}")
-            for place, piece in enumerate(pieces)
-            if piece
-        )
-    maths = sympy.latex(item)
-    if len(maths) > 3 * _LONGEST_FORMULA:
-        return rf"\text{{(a formula of {len(str(item)):,} characters, left out)}}"
-    return maths
+        return item.joined(as_maths, _OPERATORS[item.operator], r"\ldots \text{{ {}}}", is_maths=True)
+    if isinstance(item, sympy.Tuple):
+        return rf"\left({_LIST.join(map(as_maths, item))}\right)"
+    if isinstance(item, sympy.MatrixBase):
+        rows = r" \\ ".join(" & ".join(map(as_maths, row)) for row in item.tolist())
+        return rf"\left[\begin{{matrix}}{rows}\end{{matrix}}\right]"
+    if is_formula(item):
+        return brief_notation(item, latex=True)
+    # MathJax prints the escapes inside \text as they stand, so they go between the pieces of text.
+    pieces = _NOT_IN_TEXT.split(str(item))
+    return " ".join(
+        _OUTSIDE_TEXT[piece] if place % 2 else rf"\text{{{piece}}}"
+        for place, piece in enumerate(pieces)
+        if piece
+    )
 
 
 def result_lines(result: Any) -> list[Any]:

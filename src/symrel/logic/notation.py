@@ -284,6 +284,11 @@ def brief_notation(expression: Any, *, latex: bool = False, most: int = _SHOWN_P
     return words.replace("@", f"(an expression of {distinct:,} distinct parts, too large to show)")
 
 
+def value_latex(value: Any) -> str:
+    """The brief LaTeX of a quantity, where a symbol that stands alone is a parameter and not a component."""
+    return _parameter(value.name) if value.is_Symbol else brief_notation(value, latex=True)
+
+
 @dataclass(frozen=True, repr=False)
 class Notation:
     """An expression that shows in engineers' notation. ``text`` and ``latex`` are always whole."""
