@@ -123,7 +123,7 @@ def all_but_one(pairs: Sequence[Row], numbers: Numbers) -> list[Row]:
         true = a[1] * b[1]
         return a[0] + a[1] * b[0] if numbers.is_rounded else numbers.one - true, true
 
-    certain = (numbers.zero, numbers.one)
+    certain: Row = (numbers.zero, numbers.one)
     before = accumulate(pairs[:-1], both, initial=certain)
     after = list(accumulate(pairs[:0:-1], both, initial=certain))
     return list(map(both, before, reversed(after)))

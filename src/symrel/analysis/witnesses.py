@@ -26,7 +26,8 @@ def critical_vectors(anatomy: Anatomy, changes: dict[Any, Change]) -> dict[Any, 
             while used != anatomy.top:
                 used, place = users[used]
                 rises = (0, 1) in effects[used] and (place, *change) in anatomy.turns(used)
-                chains[component].append((used, (place, *change[:: 1 if rises else -1])))
+                start, end = change if rises else change[::-1]
+                chains[component].append((used, (place, start, end)))
                 change = (0, 1) if rises else (1, 0)
     moves = defaultdict(set)
     for slot, move in (link for chain in chains.values() for link in chain):

@@ -64,7 +64,7 @@ def _with_consensus(kernel: Kernel, diagram: Diagram) -> Diagram:
     found[kernel.top_level(root)][root] = None
     for layer in found[:-1]:
         for function in layer:
-            high, low = function.cofactors() or ()
+            high, low = function.cofactors() or (function, function)
             layer[function] = children = (low & high, low, high)
             for child in children:
                 found[kernel.top_level(child)][child] = None
