@@ -8,8 +8,6 @@ from math import log10
 
 from symrel.errors import InputError, LimitError, check_choice
 
-__all__ = ["limits"]
-
 
 @dataclass(frozen=True)
 class Limits:

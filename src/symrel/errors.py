@@ -3,8 +3,6 @@
 from collections.abc import Collection, Iterable
 from difflib import get_close_matches
 
-__all__ = ["LimitError", "SymrelError", "SymrelWarning"]
-
 
 class SymrelError(Exception):
     """The base of every error that symrel raises on purpose."""

@@ -8,7 +8,7 @@ from click.testing import CliRunner
 
 import symrel as sr
 from symrel.cli.main import main
-from symrel.forms.derivation import explains
+from symrel.forms.derivation import Step, explains
 
 a, b, c = sr.components("a b c")
 BRIDGE = sr.example("bridge")
@@ -48,7 +48,7 @@ def test_each_pass_shows_its_working(function, args, expected):
 
 
 def test_long_derivations_are_cut_with_a_count():
-    steps = [sr.Step(f"Step {number}.", table=[["n"], *[[row] for row in range(9)]]) for number in range(10)]
+    steps = [Step(f"Step {number}.", table=[["n"], *[[row] for row in range(9)]]) for number in range(10)]
     working = sr.Derivation("Long", steps, a, omitted=5)
     assert "(12 steps left out)" in working.text(3) and "15. Step 9." in working.text(3)
     assert "(6 more rows left out)" in working.markdown(3)
@@ -58,7 +58,7 @@ def test_long_derivations_are_cut_with_a_count():
 
 
 def test_names_are_escaped():
-    step = sr.Step("<b> costs $5 & 50%_", table=[["a|b"], ["*"]])
+    step = Step("<b> costs $5 & 50%_", table=[["a|b"], ["*"]])
     assert step._repr_markdown_().splitlines()[::2] == [
         r"&lt;b> costs \$5 &amp; 50%\_",
         r"| a\|b |",

@@ -1,25 +1,19 @@
 """``symrel analyze``."""
 
 import json
-from importlib import import_module
-from importlib.util import find_spec
 from typing import Any
 
 import click
 import sympy
 
-from symrel.cli import probability_report
+from symrel.cli import bounds_report, probability_report, structure_report, time_report
 from symrel.cli.report import Request, Section
 from symrel.cli.source import takes_system
 from symrel.logic.data import Law, StateLaw
 from symrel.logic.model import Model, checked_time, written
 
 # Each has OPTIONS, a list of click options, and report(model, request), which gives a list of sections.
-_EXTRAS = [
-    import_module(f"symrel.cli.{name}")
-    for name in ("structure_report", "time_report")
-    if find_spec(f"symrel.cli.{name}")
-]
+_EXTRAS = (bounds_report, structure_report, time_report)
 
 
 @click.command("analyze", short_help="Give the exact probability of a file, a formula or an example.")
@@ -90,7 +84,9 @@ def _has_laws(model: Model) -> bool:
 def _answers(model: Model, request: Request) -> list[Section]:
     extras = [section for module in _EXTRAS for section in module.report(model, request)]
     is_timeless = request.time is None and model.time is None and _has_laws(model)
-    return extras if extras and is_timeless else [probability_report.report(model, request), *extras]
+    if request.options["bounds"] or (extras and is_timeless):
+        return extras
+    return [probability_report.report(model, request), *extras]
 
 
 def _both_solutions(model: Model, request: Request) -> list[Section]:

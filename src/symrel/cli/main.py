@@ -4,11 +4,11 @@ import io
 import sys
 import warnings
 from importlib import import_module
-from importlib.util import find_spec
 from typing import Any
 
 import click
 
+from symrel import __version__
 from symrel.budget import limits
 from symrel.errors import SymrelError, SymrelWarning
 
@@ -18,7 +18,7 @@ _COMMANDS = ("analyze", "rewrite", "solve", "degrade", "convert", "plot")
 
 class _Group(click.Group):
     def list_commands(self, ctx: click.Context) -> list[str]:
-        return [name for name in _COMMANDS if find_spec(f"symrel.cli.{name}")]
+        return list(_COMMANDS)
 
     def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
         if cmd_name not in _COMMANDS:
@@ -65,7 +65,7 @@ _LIMIT = click.Option(
 
 
 @click.group(cls=_Group, context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100})
-@click.version_option(package_name="symrel", message="symrel %(version)s")
+@click.version_option(__version__, message="symrel %(version)s")
 def main() -> None:
     """Exact, symbolic system reliability.
 

@@ -1,5 +1,1 @@
 """The bundled systems."""
-
-from symrel.examples.catalogue import example
-
-__all__ = ["example"]

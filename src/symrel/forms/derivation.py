@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from importlib import import_module
 from inspect import ismethod
 from threading import Lock
 from typing import Any, TypeVar
@@ -36,7 +37,7 @@ class Step:
     Examples
     --------
     >>> a, b = sr.components("a b")
-    >>> print(sr.Step("Absorb the longer term.", [(a | a & b, a)]))
+    >>> print(Step("Absorb the longer term.", [(a | a & b, a)]))
     Absorb the longer term.
        a | (a & b) = a
     """
@@ -117,7 +118,7 @@ class Derivation:
     Examples
     --------
     >>> a, b = sr.components("a b")
-    >>> print(sr.Derivation("Absorption", [sr.Step("The shorter term holds the longer.")], a))
+    >>> print(sr.Derivation("Absorption", [Step("The shorter term holds the longer.")], a))
     Absorption
     <BLANKLINE>
     1. The shorter term holds the longer.
@@ -195,6 +196,21 @@ class Notes:
         return Derivation(title, self.steps, result, None if terms is None else tuple(terms), self.omitted)
 
 
+# A module registers its derivations when it is imported, which may not have happened yet.
+_EXPLAINING_MODULES = (
+    "analysis.derivatives",
+    "analysis.series",
+    "analysis.term_for_term",
+    "analysis.working",
+    "forms.fundamental",
+    "forms.orthogonal",
+    "forms.polynomials",
+    "forms.sop",
+    "loops.solution",
+    "loops.startup",
+)
+
+
 def explains(function: Callable[..., Any]) -> Callable[[Explainer], Explainer]:
     """Register what gives the derivation of a call. It takes the call's arguments, ``self`` included."""
 
@@ -224,6 +240,8 @@ def explain(function: Callable[..., Any], /, *args: Any, **options: Any) -> Deri
     if ismethod(function):
         args = (function.__self__, *args)
         function = function.__func__
+    for module in _EXPLAINING_MODULES if function not in _explainers else ():
+        import_module(f"symrel.{module}")
     with _registering:
         known = dict(_explainers)
     if function not in known:

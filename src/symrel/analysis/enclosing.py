@@ -1,37 +1,47 @@
-"""The range of the probability of an event that holds partial tables."""
+"""Bounds on a probability that is not fully specified, or that is too costly to find exactly."""
 
 from typing import Any
 
 import sympy
 
 from symrel.analysis.bounds import Bounds, rounded_outward
-from symrel.analysis.probability import event_probabilities
+from symrel.analysis.chances import chances_of
+from symrel.analysis.tightening import tightened_bounds
+from symrel.budget import current_limits
 from symrel.errors import InputError
 from symrel.forms.completions import monotone_completions
 from symrel.forms.unspecified import level_bounds, partial_tables
 from symrel.logic.model import as_model
-from symrel.numbers import whole_number
+from symrel.numbers import exact, whole_number
 
 
 def probability_bounds(
     event: Any,
     p: Any = None,
     *,
+    seconds: float | None = None,
+    nodes: int | None = None,
     level: int = 1,
     monotone: bool = False,
     time: Any = None,
     digits: int | None = None,
     loops: str | None = None,
 ) -> Bounds:
-    """Exact :class:`Bounds` on an event's probability, whatever the unspecified entries of its tables are.
+    """Guaranteed :class:`Bounds` on an event's probability, where its exact value cannot be had.
 
-    An unspecified entry may have any state up to the highest that its table holds. For a table on its own,
-    some completion attains each bound. For an event with nothing unspecified, the two are equal.
+    If the decision diagram is too large, it is replaced by smaller ones that err to a known side, and the
+    bounds tighten for as long as the budget lasts. If a table has unspecified entries, the bounds hold
+    whatever those are, up to the highest state in the table; for a table on its own, some completion
+    attains each. Otherwise both bounds are the exact value.
 
     Parameters
     ----------
     event
         An expression or a :class:`Model`.
+    seconds
+        About how long to work. The default is the limit ``search_seconds``.
+    nodes
+        About the most nodes in one diagram. The default is the limit ``nodes``.
     p, time, loops
         As for :func:`probability`.
     digits
@@ -52,7 +62,17 @@ def probability_bounds(
     """
     model = as_model(event, p, loops)
     events = enclosing_events(model.structure, level, monotone=monotone)
-    return rounded_outward(Bounds(*event_probabilities(model, events, p, time, None, "nested")), digits)
+    budget = current_limits()
+    nodes = budget.nodes if nodes is None else whole_number(nodes, "nodes", least=1)
+    duration = exact(budget.search_seconds if seconds is None else seconds, "seconds")
+    if not (duration.is_Rational and duration > 0):
+        raise InputError(f"seconds must be a positive number, not {seconds}.")
+    chances = dict(
+        zip(model.components, chances_of(model, model.components, time, has_p=p is not None), strict=True)
+    )
+    distinct = list(dict.fromkeys(events))
+    found = [tightened_bounds(each, chances, float(duration) / len(distinct), nodes) for each in distinct]
+    return rounded_outward(Bounds(found[0].lower, found[-1].upper), digits)
 
 
 def enclosing_events(phi: Any, level: int, *, monotone: bool) -> tuple[Any, Any]:

@@ -1,0 +1,126 @@
+# The public names, and nothing else is public. Each is kept for good, and imported on first use.
+from .analysis.approximations import cut_set_approximations as cut_set_approximations
+from .analysis.bounds import Bounds as Bounds
+from .analysis.coherent import coherence as coherence
+from .analysis.cut_sets import (
+    from_cut_sets as from_cut_sets,
+    from_path_sets as from_path_sets,
+    minimal_cut_sets as minimal_cut_sets,
+    minimal_cut_vectors as minimal_cut_vectors,
+    minimal_path_sets as minimal_path_sets,
+    minimal_path_vectors as minimal_path_vectors,
+    prime_implicants as prime_implicants,
+)
+from .analysis.derivatives import (
+    boolean_difference as boolean_difference,
+    critical_states as critical_states,
+    dpld as dpld,
+)
+from .analysis.duality import dual as dual, independent_modules as independent_modules
+from .analysis.enclosing import probability_bounds as probability_bounds
+from .analysis.evaluator import evaluator as evaluator
+from .analysis.lifetime.moments import lifetime_variance as lifetime_variance, mttf as mttf
+from .analysis.lifetime.quantile import reliable_life as reliable_life
+from .analysis.lifetime.rates import failure_density as failure_density, hazard_rate as hazard_rate
+from .analysis.measures import importance as importance, joint_importance as joint_importance
+from .analysis.probability import (
+    probability as probability,
+    reliability as reliability,
+    state_probabilities as state_probabilities,
+    unreliability as unreliability,
+)
+from .analysis.series import (
+    failure_probabilities as failure_probabilities,
+    truncated_series as truncated_series,
+)
+from .analysis.signatures import signature as signature, survival_signature as survival_signature
+from .analysis.tabulation import equivalent as equivalent, truth_table as truth_table
+from .analysis.term_for_term import probability_formula as probability_formula
+from .budget import limits as limits
+from .degradation.blocks import Block as Block
+from .degradation.model import DegradationModel as DegradationModel
+from .degradation.running import degrade as degrade
+from .errors import LimitError as LimitError, SymrelError as SymrelError, SymrelWarning as SymrelWarning
+from .examples.catalogue import example as example
+from .formats.component_data import load_data as load_data
+from .formats.files import load as load, save as save
+from .forms.completions import (
+    input_completions as input_completions,
+    monotone_completions as monotone_completions,
+)
+from .forms.derivation import Derivation as Derivation, explain as explain
+from .forms.encoding import bit_encoding as bit_encoding
+from .forms.fundamental import (
+    from_failure_matrix as from_failure_matrix,
+    fundamental_vector as fundamental_vector,
+    to_failure_matrix as to_failure_matrix,
+)
+from .forms.orthogonal import to_orthogonal as to_orthogonal
+from .forms.polynomials import (
+    to_arithmetic as to_arithmetic,
+    to_reed_muller as to_reed_muller,
+    to_zhegalkin as to_zhegalkin,
+)
+from .forms.readiness import (
+    is_orthogonal as is_orthogonal,
+    is_probability_ready as is_probability_ready,
+    offending_pair as offending_pair,
+)
+from .forms.reading import from_ternary as from_ternary, terms as terms, to_ternary as to_ternary
+from .forms.sop import essential_implicants as essential_implicants, to_pos as to_pos, to_sop as to_sop
+from .logic.attributes import network_model as network_model
+from .logic.common_cause import CommonCauseGroup as CommonCauseGroup
+from .logic.components import Component as Component, components as components
+from .logic.display import use_notation as use_notation
+from .logic.gates import Gate as Gate, unfold as unfold
+from .logic.laws import (
+    exponential as exponential,
+    periodically_tested as periodically_tested,
+    repairable as repairable,
+    state_law as state_law,
+    survival as survival,
+    weibull as weibull,
+)
+from .logic.model import Model as Model
+from .logic.multivalued import (
+    complement as complement,
+    cycle as cycle,
+    levels as levels,
+    mod_product as mod_product,
+    mod_sum as mod_sum,
+    state_at_least as state_at_least,
+    state_is as state_is,
+    truncated_product as truncated_product,
+    truncated_sum as truncated_sum,
+)
+from .logic.networks import connected as connected
+from .logic.notation import notation as notation
+from .logic.parser import parse as parse
+from .logic.structures import (
+    at_least as at_least,
+    between as between,
+    consecutive as consecutive,
+    parallel as parallel,
+    series as series,
+    symmetric as symmetric,
+)
+from .logic.tables import from_table as from_table
+from .loops.solution import solve_boolean as solve_boolean
+from .loops.startup import StartupSystem as StartupSystem
+from .loops.units import Unit as Unit
+from .plots.blocks import plot_blocks as plot_blocks
+from .plots.curves import (
+    plot_degradation as plot_degradation,
+    plot_hazard as plot_hazard,
+    plot_reliability as plot_reliability,
+)
+from .plots.decisions import to_dot as to_dot
+from .plots.diagram import plot_diagram as plot_diagram
+from .plots.fault_tree import plot_fault_tree as plot_fault_tree
+from .plots.importance import plot_importance as plot_importance
+from .plots.karnaugh import plot_karnaugh as plot_karnaugh
+from .plots.network import plot_network as plot_network
+from .plots.startup import plot_startup as plot_startup
+from .plots.supports import plot_supports as plot_supports
+
+__version__: str
