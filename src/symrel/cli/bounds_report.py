@@ -4,10 +4,9 @@ import click
 
 from symrel.analysis.bounds import rounded_outward
 from symrel.analysis.enclosing import probability_bounds
-from symrel.cli.report import Request, Section, decimal_text, formula_text, value_data
-from symrel.engine.flat import highest_state
-from symrel.errors import InputError
 from symrel.cli.probability_report import highest_level
+from symrel.cli.report import Request, Section, decimal_text, formula_text, value_data
+from symrel.errors import InputError
 from symrel.logic.model import Model
 
 OPTIONS = [

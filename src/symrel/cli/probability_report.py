@@ -5,15 +5,21 @@ from typing import Any
 from symrel.analysis.probability import reliability, state_probabilities, unreliability
 from symrel.cli.report import Request, Section, value_data, value_lines
 from symrel.engine.flat import highest_state
+from symrel.forms.unspecified import level_bounds, partial_tables
 from symrel.logic.gates import Gate
 from symrel.logic.model import Model
 from symrel.logic.opaque import postorder
 
 
+def highest_level(phi: Any) -> int:
+    """The system's highest state, also where a table is partial."""
+    return len(level_bounds(phi, {})) if partial_tables(phi) else highest_state(phi)
+
+
 def describe(model: Model, request: Request) -> Section:
     is_tree = model.sense == "failure"
     gates = sum(isinstance(part, Gate) for part in postorder([model.structure]))
-    states = highest_state(model.structure) + 1
+    states = highest_level(model.structure) + 1
     facts = [
         _counted(len(model.components), "basic event" if is_tree else "component"),
         *[_counted(gates, "gate")] * bool(gates),
