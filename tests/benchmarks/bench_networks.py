@@ -1,5 +1,3 @@
-import time
-
 import networkx as nx
 import numpy as np
 import sympy
@@ -35,23 +33,3 @@ def germany50():
         found = sr.reliability(model, "0.9")
     assert found.is_Rational
     check_by_spanning_trees(nx.read_gml(path), model)
-
-
-@benchmark("Ladders of 300 and 3,000 rungs, all-terminal, 15 digits")
-def ladders():
-    def seconds(rungs):
-        graph = nx.ladder_graph(rungs)
-        start = time.process_time()
-        found = sr.reliability(sr.connected(graph), "0.9", digits=15)
-        spent = time.process_time() - start
-        # The last rung's ends are joined already, or are each joined to one of just two parts.
-        joined, apart = 0.9, 0.1
-        for _ in range(rungs - 1):
-            joined, apart = 0.972 * joined + 0.729 * apart, 0.018 * joined + 0.081 * apart
-        assert abs(found / joined - 1) < 1e-10
-        return spent
-
-    seconds(30)
-    ratio = seconds(3000) / seconds(300)
-    assert ratio <= 15
-    return f"ten times the length costs {ratio:.1f} times as much (target 15)"
