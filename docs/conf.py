@@ -1,0 +1,35 @@
+"""Builds the manual, without a network: ``sphinx-build -W docs build/docs``."""
+
+from sphinx.addnodes import pending_xref
+
+import symrel
+
+project = "symrel"
+release = symrel.__version__
+
+extensions = ["myst_parser", "sphinx.ext.autodoc", "sphinx.ext.napoleon"]
+myst_heading_anchors = 3
+# Dashes and dots are data in tables and commands.
+smartquotes = False
+
+html_theme = "furo"
+html_title = f"symrel {release}"
+html_show_copyright = False
+
+add_module_names = False
+toc_object_entries_show_parents = "hide"
+autodoc_member_order = "bysource"
+autodoc_typehints = "none"
+napoleon_google_docstring = False
+napoleon_use_ivar = True
+
+
+def _link_by_short_name(app, doctree):
+    """Let a docstring refer to ``Model`` or ``Step``, whichever module it stands in."""
+    for reference in doctree.findall(pending_xref):
+        if reference.get("refdomain") == "py":
+            reference["refspecific"] = True
+
+
+def setup(app):
+    app.connect("doctree-read", _link_by_short_name)
