@@ -33,7 +33,7 @@ def drawn(monkeypatch):
 @pytest.mark.parametrize(("ending", "start"), [("svg", b"<?xml"), ("pdf", b"%PDF"), ("PNG", b"\x89PNG")])
 def test_each_format_gives_the_same_bytes_twice(tmp_path, ending, start):
     for name in "ab":
-        assert run(f"bridge -o {name}.{ending}").output == f"Wrote {name}.{ending}\n"
+        assert run(f"bridge -o {name}.{ending}").stderr == f"Wrote {name}.{ending}.\n"
     first, second = (file.read_bytes() for file in tmp_path.iterdir())
     assert first.startswith(start) and first == second
 

@@ -72,7 +72,7 @@ def command(
         click.echo(_csv(tables), nl=False)
     else:
         write_bytes(Path(target), _csv(tables).encode())
-        click.echo(f"Wrote {target}.")
+        click.echo(f"Wrote {target}.", err=True)
 
 
 def _table(

@@ -134,7 +134,7 @@ def command(source: Source, output: str, kind: str | None, dpi: int, **options: 
             picture.save(output, dpi=dpi)
         finally:
             plt.close(picture.figure)
-    click.echo(f"Wrote {output}")
+    click.echo(f"Wrote {output}.", err=True)
 
 
 def _suitable_kind(subject: Any) -> str:
