@@ -237,3 +237,9 @@ def test_the_command_gives_the_mean_life(tmp_path):
     assert "Mean time to failure\n  1/(lambda_a + lambda_b)" in result.output
     result = CliRunner().invoke(main, ["analyze", "bridge", "--mttf"])
     assert result.exit_code == 1 and "add --symbolic" in result.output
+
+
+def test_the_command_keys_the_mean_lives_by_level():
+    result = CliRunner().invoke(main, ["analyze", "levels(a | b, a & b)", "--mttf", "--json"])
+    by_level = json.loads(result.output)["mttf_by_level"]
+    assert list(by_level) == ["1", "2"] and by_level["2"] == {"formula": "1/(lambda_a + lambda_b)"}

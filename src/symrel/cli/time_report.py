@@ -27,10 +27,9 @@ def report(model: Model, request: Request) -> list[Section]:
         lines, data = _mean_life("Mean time to failure", model, 1, request)
         return [Section(lines, {"mttf": data})]
     change = "reach state" if model.sense == "failure" else "fall below state"
-    answers = [_mean_life(f"Mean time to {change} {j}", model, j, request) for j in range(1, highest + 1)]
-    return [
-        Section([line for lines, _ in answers for line in lines], {"mttf_by_level": [d for _, d in answers]})
-    ]
+    answers = {j: _mean_life(f"Mean time to {change} {j}", model, j, request) for j in range(1, highest + 1)}
+    lines = [line for own, _ in answers.values() for line in own]
+    return [Section(lines, {"mttf_by_level": {j: data for j, (_, data) in answers.items()}})]
 
 
 def _mean_life(label: str, model: Model, level: int, request: Request) -> tuple[list[str], dict[str, str]]:
