@@ -54,6 +54,13 @@ def test_a_plant_file(tmp_path):
     assert "9*exp(-1)/10" in solve(file, "--time", 100, "--unit", "pump", "--exact").output
     assert "connecting chain" in solve(file, "--time", "t", "--steps").output
     assert "needs --time" in solve(file).output
+    assert "solved alone" in solve(file, "x = a").output
+
+
+def test_a_model_without_loops_is_sent_to_analyze(tmp_path):
+    sr.save(sr.example("bridge"), tmp_path / "bridge.toml")
+    result = solve(tmp_path / "bridge.toml")
+    assert result.exit_code == 1 and "symrel analyze" in result.output
 
 
 @pytest.mark.parametrize(

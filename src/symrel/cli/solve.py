@@ -12,7 +12,7 @@ import sympy
 from symrel.cli.report import Request, value_lines
 from symrel.errors import InputError
 from symrel.formats.disk import as_path, read_bytes
-from symrel.formats.files import EXTENSIONS, load
+from symrel.formats.files import EXTENSIONS, load, wrong_kind
 from symrel.formats.text import decode, located
 from symrel.forms.derivation import Derivation, explain
 from symrel.logic.gates import Gate
@@ -125,12 +125,12 @@ def _read(sources: tuple[str, ...]) -> Any:
                 equations += _equations(line, states)
         elif source.lower().endswith(_MODEL_FILES):
             loaded = load(source)
-            if isinstance(loaded, StartupSystem) and len(sources) == 1:
+            if isinstance(loaded, StartupSystem):
+                if len(sources) > 1:
+                    raise InputError(f"{source} holds a start-up plant, which is solved alone. Give only it.")
                 return loaded
             if not (isinstance(loaded, Model) and written(loaded).equations):
-                raise InputError(
-                    f"{source} holds no equations with logical loops, and no lone start-up plant."
-                )
+                raise wrong_kind(loaded, source)
             equations += written(loaded).equations.items()
         else:
             name = "standard input" if source == "-" else source
