@@ -6,9 +6,14 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
+from flint import fmpz
 from numpy.typing import NDArray
 
+from symrel.engine import limbs
+
 FALSE_NODE, TRUE_NODE = 0, 1
+# With fewer nodes to a layer, arrays of machine words never repay their calls.
+_WIDE = 50
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,6 +45,14 @@ class Diagram:
         """The layer of each node. The terminals lie one below the last layer."""
         sizes = [2, *(len(layer) for layer in reversed(self.layers))]
         return np.repeat(np.arange(len(self.layers), -1, -1, dtype=np.int32), sizes)
+
+    def last_uses(self) -> NDArray[np.int32]:
+        """For each node, the highest layer that has it as a child: −1 for a root, and its own if none has."""
+        found = self.depths.copy()
+        for depth, _, children in self.bottom_up():
+            found[children] = depth
+        found[list(self.roots)] = -1
+        return found
 
     def children(self, node: int) -> list[int]:
         depth = self.depths[node]
@@ -79,10 +92,7 @@ def fold(
     values[:2] = terminals
     last_use = None
     if values.dtype == object and diagram.size > 2_000 and not keep:
-        last_use = np.empty(diagram.size, dtype=np.int32)
-        for depth, _, children in diagram.bottom_up():
-            last_use[children] = depth
-        last_use[list(diagram.roots)] = -1
+        last_use = diagram.last_uses()
     for depth, nodes, children in diagram.bottom_up():
         values[nodes] = combine(depth, children, values)
         if last_use is not None:
@@ -111,6 +121,12 @@ def weighted_counts(diagram: Diagram, weights: Sequence[Sequence[Any]], one: Any
 
     The weights are integers or polynomials and need not sum to 1, so no fraction is ever reduced.
     """
+    if isinstance(one, int | fmpz) and one == 1 and diagram.size > _WIDE * max(len(weights), 1):
+        whole, last_use = [[*map(int, row)] for row in weights], diagram.last_uses()
+        if limbs.pays(whole, diagram.size, int((diagram.depths - last_use).sum(dtype=np.int64))):
+            return [
+                one * count for count in limbs.counts_in_limbs(diagram.layers, diagram.roots, last_use, whole)
+            ]
     totals = [sum(row[1:], row[0]) for row in weights]
     below = [one]
     for total in reversed(totals):
@@ -130,7 +146,7 @@ def weighted_counts(diagram: Diagram, weights: Sequence[Sequence[Any]], one: Any
                     [weight * (below[depth + 1] // below[target]) for target in reached.tolist()]
                 )
             else:
-                for target in np.unique(reached).tolist():
+                for target in set(reached.tolist()):
                     factors[target] = weight * (below[depth + 1] // below[target])
                 scaled = factors[reached]
             term = values[column] * scaled
