@@ -1,6 +1,7 @@
 """The probability of an event, of a system's working or failing, and of each of its states."""
 
 from collections.abc import Sequence
+from itertools import pairwise
 from typing import Any
 
 import sympy
@@ -124,8 +125,15 @@ def state_probabilities(
     (1/100, 2/25, 91/100)
     """
     model = as_model(phi, p, loops)
-    events = [state_is(model.structure, state) for state in range(highest_state(model.structure) + 1)]
-    return tuple(event_probabilities(model, events, p, time, digits, form))
+    phi, states = model.structure, range(highest_state(model.structure) + 1)
+    check_choice("form", form, _FORMS)
+    rows = _rows_of(model, p, time)
+    is_rational = all(chance.is_Rational for row in rows.values() for chance in row)
+    if is_rational and digits is None and form != "named":
+        # Fractions subtract without loss, and φ ≥ j often has a far smaller diagram than φ = j.
+        reached = _probabilities([state_at_least(phi, state) for state in states[1:]], rows, digits, form)
+        return tuple(more - fewer for more, fewer in pairwise([sympy.S.One, *reached, sympy.S.Zero]))
+    return tuple(_probabilities([state_is(phi, state) for state in states], rows, digits, form))
 
 
 def success_event(model: Model, level: int = 1) -> Any:
@@ -142,10 +150,18 @@ def event_probabilities(
 ) -> list[Any]:
     """The probabilities of events over a model's components, with the options of :func:`probability`."""
     check_choice("form", form, _FORMS)
+    return _probabilities(events, _rows_of(model, p, time), digits, form)
+
+
+def _rows_of(model: Model, p: Any, time: Any) -> dict[Any, Chances]:
+    rows = chances_of(model, model.components, time, has_p=p is not None)
+    return dict(zip(model.components, rows, strict=True))
+
+
+def _probabilities(
+    events: Sequence[Any], rows: dict[Any, Chances], digits: int | None, form: str
+) -> list[Any]:
     digits = None if digits is None else whole_number(digits, "digits", least=1)
-    rows = dict(
-        zip(model.components, chances_of(model, model.components, time, has_p=p is not None), strict=True)
-    )
     systems = (decompose(event, certain_states(rows)) for event in events)
     return [
         evaluate(system, [rows[component] for component in system.components], digits, form)
