@@ -14,6 +14,7 @@ from symrel.forms.transform import Monomial, Transform
 from symrel.forms.typesetting import Chain, counted
 from symrel.logic.components import literal, state_count
 from symrel.logic.gates import StateGate
+from symrel.logic.junctions import junction
 from symrel.logic.multivalued import modulo
 from symrel.logic.opaque import components_of
 from symrel.numbers import whole_number
@@ -189,7 +190,7 @@ def _polynomial(title: str, transform: Transform, shifts: Sequence[int], notes: 
     coefficients = transform.coefficients(shifts, notes)
     monomials = sorted(coefficients, key=by_degree)
     if modulus == 2:
-        terms = [sympy.And(*(factors[place] for place, _ in monomial)) for monomial in monomials]
+        terms = [junction(sympy.And, (factors[place] for place, _ in monomial)) for monomial in monomials]
         result = exclusive_sum(terms)
     else:
         terms = [

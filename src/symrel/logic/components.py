@@ -125,7 +125,7 @@ def state_count(component: sympy.Symbol) -> int:
 
 def check_state(component: sympy.Symbol, state: object) -> int:
     """The state as an int, if the component has it."""
-    number = whole_number(state, f"A state of {component}", least=None)
+    number = whole_number(state, f"A state of {component.name}", least=None)
     if not 0 <= number < state_count(component):
         raise InputError(
             f"{component} has no state {number}: its states are 0 to {state_count(component) - 1}. "
