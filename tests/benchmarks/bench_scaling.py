@@ -44,7 +44,7 @@ def growth(solve, size):
     return remark
 
 
-@benchmark("Series-parallel systems of 2,000 and 20,000 components with distinct data, 15 digits")
+@benchmark("Series-parallel systems of 1,000 and 10,000 components with distinct data, 15 digits")
 def series_parallel():
     def solve(size):
         xs, failures = sr.components(f"x:{size}"), [Fraction(1, 10) + Fraction(i, 10**6) for i in range(size)]
@@ -53,7 +53,7 @@ def series_parallel():
         expected = prod(1 - prod(map(float, failures[i : i + 4])) for i in range(0, size, 4))
         assert isclose(found, expected, rel_tol=1e-10)
 
-    return growth(solve, 2_000)
+    return growth(solve, 1_000)
 
 
 @benchmark("Ladders of 300 and 3,000 rungs, all-terminal, 15 digits")

@@ -31,17 +31,18 @@ def network(name, is_all_terminal):
 def narrow_order(graph):
     """The edges in the best of many orders: the nodes' own, and a greedy one from each node."""
 
-    def width(placed):
-        return sum(not placed.issuperset(graph[node]) for node in placed)
+    near = {node: set(graph[node]) for node in graph}
 
     def greedy(start):
-        order = [start]
-        while len(order) < len(graph):
-            placed = set(order)
-            near = dict.fromkeys(other for node in order for other in graph[node] if other not in placed)
-            order.append(
-                min(near, key=lambda node: (width(placed | {node}), len(graph[node].keys() - placed)))
-            )
+        def frontier_with(node):
+            return [other for other in (*frontier, node) if (near[other] & left) - {node}]
+
+        order, frontier, left = [start], [start], set(graph) - {start}
+        while left:
+            options = sorted(left & set().union(*map(near.get, frontier)))
+            order.append(min(options, key=lambda node: (len(frontier_with(node)), len(near[node] & left))))
+            frontier = frontier_with(order[-1])
+            left.remove(order[-1])
         return order
 
     def edges(nodes, by_later_end):
