@@ -60,7 +60,7 @@ def test_long_derivations_are_cut_with_a_count():
 def test_names_are_escaped():
     step = Step("<b> costs $5 & 50%_", table=[["a|b"], ["*"]])
     assert step._repr_markdown_().splitlines()[::2] == [
-        r"&lt;b> costs \$5 &amp; 50%\_",
+        r"&lt;b> costs <span>\$</span>5 &amp; 50%\_",
         r"| a\|b |",
         r"| \* |",
     ]

@@ -1,11 +1,13 @@
 """Names show as typed in each result's notebook display."""
 
+import networkx as nx
 import pytest
 import sympy
 from click.testing import CliRunner
 
 import symrel as sr
 from symrel.cli.main import main
+from symrel.forms.derivation import Step
 
 NAMES = {
     "pump_a_1": r"\mathrm{pump\_a\_1}",
@@ -27,7 +29,7 @@ def test_derivations(name):
 
 
 def test_text_in_an_equation():
-    step = sr.Step("", [("$a_b ~ c", sympy.Integer(1))])
+    step = Step("", [("$a_b ~ c", sympy.Integer(1))])
     assert step._repr_markdown_() == r"$\displaystyle \$ \text{a} \_ \text{b } {\sim} \text{ c} = 1$"
 
 
@@ -55,3 +57,23 @@ def test_degradation_tables_are_no_mathematics():
     model = sr.DegradationModel({"$1 to $2": sympy.Symbol("a")}, [block], [], step=500, steps=2)
     shown = sr.degrade(model, runs=2)._repr_html_()
     assert shown.startswith('<div class="tex2jax_ignore mathjax_ignore">') and "$1 to $2" in shown
+
+
+def test_words_in_a_product_stand_apart():
+    pump, valve, p, q = sympy.symbols("pump valve p q")
+    assert sr.notation(pump * valve * (1 - p * q)).latex == (
+        r"\mathrm{pump} \cdot \mathrm{valve} \cdot \left(1 - p q\right)"
+    )
+
+
+def test_a_solution_is_typeset_in_its_derivation(name):
+    odd, x, y = sympy.Symbol(name), *sr.components("x y")
+    equations = {x: odd & x | y}
+    solution = sr.solve_boolean(equations)._repr_markdown_()
+    assert NAMES[name] in solution and sr.explain(sr.solve_boolean, equations).markdown().endswith(solution)
+
+
+def test_a_network_shows_the_short_names_of_its_edges():
+    graph = nx.Graph([(0, 1, {"name": "a"}), (1, 2)])
+    labels = sr.plot_network(sr.connected(graph), 0.9).labels
+    assert [labels[edge].get_text() for edge in ((0, 1, 0), (1, 2, 0))] == ["a: 0.9", "0.9"]

@@ -6,8 +6,7 @@ import oracle
 import pytest
 import sympy
 from drawn import AWKWARD
-from hypothesis import given
-from hypothesis import strategies as st
+from hypothesis import given, strategies as st
 from lxml import html
 
 import symrel as sr
@@ -130,5 +129,10 @@ def test_a_notebook_can_show_every_expression_in_the_notation(monkeypatch):
         "text/latex": r"$\displaystyle \mathrm{a\_1\$} \cdot \overline{b}$",
     }
     assert max(map(len, formatter.format(sympy.Or(*sr.components("x1:2001")))[0].values())) < 3_000
+    shown = formatter.format((sympy.Rational(1, 2), formula))[0]["text/latex"]
+    assert shown == r"$\displaystyle \left(\frac{1}{2},\ \mathrm{a\_1\$} \cdot \overline{b}\right)$"
+    for other in ([], [1, formula], [formula] * 21):
+        assert "text/latex" not in formatter.format(other)[0]
     sr.use_notation(False)
+    assert "text/latex" not in formatter.format([formula])[0]
     assert formatter.format(formula)[0] == before

@@ -146,7 +146,9 @@ class Derivation:
         for step in self.steps[-1:]:
             yield f"{len(self.steps) + self.omitted}. ", step
         # A form's last step has shown its terms, in an order that the result has lost.
-        if self.terms is None and self.result is not None:
+        if hasattr(self.result, "_as_steps"):
+            yield from (("", step) for step in self.result._as_steps())
+        elif self.terms is None and self.result is not None:
             yield "", Step("Result:", ts.result_lines(self.result))
 
     def text(self, most: int | None = MOST_SHOWN) -> str:

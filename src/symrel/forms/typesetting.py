@@ -8,6 +8,7 @@ from typing import Any
 
 import sympy
 
+from symrel.logic.names import text_name
 from symrel.logic.notation import brief_notation
 
 _LONGEST_FORMULA = 4_000
@@ -114,7 +115,9 @@ def latex_prose(text: str) -> str:
 
 
 def markdown_prose(text: str) -> str:
-    return re.sub(r"([\\`*_\[\]|$~#])", r"\\\1", text).replace("&", "&amp;").replace("<", "&lt;")
+    escaped = re.sub(r"([\\`*_\[\]|$~#])", r"\\\1", text).replace("&", "&amp;").replace("<", "&lt;")
+    # MathJax reads the page after Markdown has taken the backslashes away, but never across a tag.
+    return escaped.replace(r"\$", r"<span>\$</span>")
 
 
 def wrapped(text: str, first: str, rest: str) -> list[str]:
@@ -139,6 +142,8 @@ def text_table(rows: Sequence[Sequence[Any]]) -> list[str]:
 
 def markdown_table(rows: Sequence[Sequence[Any]]) -> list[str]:
     def cell(item: Any) -> str:
+        if isinstance(item, sympy.Symbol):
+            return markdown_prose(text_name(item.name))
         if is_formula(item) or isinstance(item, tuple):
             return "$" + as_maths(item).replace("|", r"\vert ") + "$"
         return markdown_prose(str(item))

@@ -32,18 +32,34 @@ def use_notation(on: bool = True) -> None:
     shell = sys.modules["IPython"].get_ipython() if "IPython" in sys.modules else None
     if shell is None:
         return
-    for kind, show in (("text/latex", _typeset), ("text/plain", _print_plainly)):
-        formatter = shell.display_formatter.formatters[kind]
+    for medium, kind, show in (
+        ("text/plain", sympy.Basic, _print_plainly),
+        ("text/latex", sympy.Basic, _typeset),
+        ("text/latex", tuple, _typeset_sequence),
+        ("text/latex", list, _typeset_sequence),
+    ):
+        formatter = shell.display_formatter.formatters[medium]
         if on:
-            formatter.for_type(sympy.Basic, show)
-        elif formatter.type_printers.get(sympy.Basic) is show:
-            formatter.pop(sympy.Basic)
+            formatter.for_type(kind, show)
+        elif formatter.type_printers.get(kind) is show:
+            formatter.pop(kind)
 
 
 def _typeset(expression: Any) -> str:
     # A long fraction that this package made shortens itself, and adds its decimal.
     is_own_number = expression.is_Rational and type(expression).__module__.startswith("symrel.")
     return (expression if is_own_number else Notation(expression))._repr_latex_()
+
+
+def _typeset_sequence(items: Any) -> str | None:
+    """A short tuple or list of expressions. Any other is left to IPython."""
+    if type(items) not in (tuple, list):
+        return getattr(items, "_repr_latex_", lambda: None)()
+    if not (0 < len(items) <= _ROWS and all(isinstance(item, sympy.Basic) for item in items)):
+        return None
+    body = r",\ ".join(brief_notation(item, latex=True, most=_PARTS) for item in items)
+    opening, closing = "[]" if isinstance(items, list) else "()"
+    return rf"$\displaystyle \left{opening}{body}\right{closing}$"
 
 
 def _print_plainly(expression: Any, printer: Any, is_cycle: bool) -> None:

@@ -131,6 +131,12 @@ class _Engineering:
             return f"1{self.signs[sympy.Xor]}{self.joined(event)}"
         return self.barred(event)
 
+    def _as_ordered_terms(self, total: Any, order: Any = None) -> list[Any]:
+        terms = total.as_ordered_terms(order=order)
+        # A difference reads 1 - pq, where SymPy would write -pq + 1.
+        is_turned = [term.could_extract_minus_sign() for term in terms] == [True, False]
+        return list(reversed(terms) if is_turned else terms)
+
     def _print_BooleanTrue(self, expression: Any) -> str:
         return "1"
 
@@ -202,6 +208,16 @@ class _Latex(_Engineering, LatexPrinter):
         if isinstance(expression, Levels) and len(expression.args) == 1 and not options:
             return rf"\left[{self.event(expression.args[0])}\right]"
         return str(super()._print(expression, **options))
+
+    def _print_Mul(self, product: Any) -> str:
+        # Side by side, two words would read as one.
+        bases = (factor.as_base_exp()[0] for factor in product.args if isinstance(factor, sympy.Expr))
+        has_word = any(base.is_Symbol and self._print(base).startswith(r"\mathrm") for base in bases)
+        outer = self._settings["mul_symbol_latex"]
+        self._settings["mul_symbol_latex"] = self.signs["times"] if has_word else " "
+        text = str(super()._print_Mul(product))
+        self._settings["mul_symbol_latex"] = outer
+        return text
 
     def barred(self, event: Any) -> str:
         if isinstance(event, sympy.Symbol | Gate) and is_short_name(event.name):

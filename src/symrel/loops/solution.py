@@ -95,17 +95,17 @@ class BooleanSolution:
         names = [f"{x.name}_{choice}" for x in self.unknowns]
         return dict(zip(self.unknowns, find(self._equations, choice, names), strict=True))
 
-    def _parts(self) -> list[Step]:
+    def _as_steps(self) -> list[Step]:
         if len(self.unknowns) > MOST_SHOWN:
             asks = ".general, .parameters, .condition, .least or .greatest"
             return [Step(f"Equations in {len(self.unknowns):,} unknowns. Ask for {asks}.")]
         return overview(self)
 
     def __repr__(self) -> str:
-        return "\n".join(map(repr, self._parts()))
+        return "\n".join(map(repr, self._as_steps()))
 
     def _repr_markdown_(self) -> str:
-        return "\n\n".join(part._repr_markdown_() for part in self._parts())
+        return "\n\n".join(part._repr_markdown_() for part in self._as_steps())
 
 
 def solve_boolean(equations: Any, *, unknowns: Any = None, per_term: bool = False) -> BooleanSolution:

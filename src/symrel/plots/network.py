@@ -12,6 +12,7 @@ import numpy as np
 from symrel.budget import check_limit
 from symrel.errors import InputError, InputTypeError, listing
 from symrel.logic.model import as_model
+from symrel.logic.names import is_short_name
 from symrel.logic.networks import Connected
 from symrel.logic.opaque import components_of, postorder
 from symrel.plots.canvas import Canvas
@@ -42,7 +43,8 @@ def plot_network(
     :class:`LimitError` past ``drawing_size`` nodes or edges.
 
     The picture's ``shapes`` and ``labels`` are the nodes. Its ``lines`` are the edges by (node, node, k),
-    where k counts parallel edges; in a small network ``labels`` also holds their values.
+    where k counts parallel edges; in a small network ``labels`` also holds their values, each after
+    the edge's name if that is as short as a or e12.
 
     >>> import networkx as nx
     >>> picture = sr.plot_network(sr.connected(nx.cycle_graph(4), [0, 2]), 0.9)
@@ -102,7 +104,8 @@ def plot_network(
             lines[key] = canvas.line(route, colour, linewidth=width)
         if is_labelled and not math.isnan(value):
             x, y = route[len(route) // 2]
-            labels[key] = canvas.text(x, y, number_label(value), 7.5, backed=True)
+            name = f"{event}: " if event.is_Symbol and is_short_name(event.name) else ""
+            labels[key] = canvas.text(x, y, name + number_label(value), 7.5, backed=True)
     for place, (node, event) in enumerate(zip(nodes, network.node_events, strict=True)):
         value, is_terminal = value_of(event), terminals is not None and place in terminals
         fill = PAPER if math.isnan(value) else HEAT(share(value))
