@@ -9,19 +9,22 @@ release = symrel.__version__
 
 extensions = ["myst_parser", "sphinx.ext.autodoc", "sphinx.ext.napoleon"]
 myst_heading_anchors = 3
-# Dashes and dots are data in tables and commands.
-smartquotes = False
 
 html_theme = "furo"
 html_title = f"symrel {release}"
 html_show_copyright = False
+html_static_path = ["manual.css"]
+html_css_files = ["manual.css"]
 
 add_module_names = False
 toc_object_entries_show_parents = "hide"
 autodoc_member_order = "bysource"
 autodoc_typehints = "none"
 napoleon_google_docstring = False
+napoleon_attr_annotations = False
 napoleon_use_ivar = True
+napoleon_use_param = False
+napoleon_use_rtype = False
 
 
 def _link_by_short_name(app, doctree):

@@ -26,7 +26,10 @@ from symrel.numbers import rational, whole_number
 
 @dataclass(frozen=True, repr=False)
 class Approximations(Shown):
-    """The exact probability of failure, and two approximations from the cut sets up to ``max_order``."""
+    """The ``exact`` probability of failure, and two approximations from the cut sets up to ``max_order``.
+
+    They are ``rare_event`` and ``upper_bound``, as :func:`cut_set_approximations` defines them.
+    """
 
     exact: sympy.Expr
     rare_event: sympy.Expr

@@ -93,7 +93,7 @@ def importance(
 
     Raises
     ------
-    InputError
+    SymrelError
         If the measure is relative to Q, and Q is zero.
 
     Examples

@@ -28,7 +28,10 @@ _SHOWN_DEFINITIONS = 40
 
 @dataclass(frozen=True)
 class NamedFormula:
-    """A formula in steps, as from ``sympy.cse``: ``definitions`` are pairs (symbol, expression) in order."""
+    """A formula in steps, as from ``sympy.cse``: it unpacks as ``definitions, result``.
+
+    The definitions are pairs (symbol, expression) in order, and the result is an expression in those symbols.
+    """
 
     definitions: tuple[tuple[sympy.Symbol, sympy.Expr], ...]
     result: sympy.Expr

@@ -56,7 +56,10 @@ class BlockPaths(Paths):
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Degradation:
-    """The result of :func:`degrade`: paths for each type of ``system`` failure and each of the ``blocks``."""
+    """The result of :func:`degrade`: paths for each type of ``system`` failure and each of the ``blocks``.
+
+    ``times`` holds the time of each step, from 0. ``model``, ``runs`` and ``seed`` are those of the call.
+    """
 
     model: DegradationModel
     runs: int

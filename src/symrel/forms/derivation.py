@@ -37,9 +37,9 @@ class Step:
     Examples
     --------
     >>> a, b = sr.components("a b")
-    >>> print(Step("Absorb the longer term.", [(a | a & b, a)]))
-    Absorb the longer term.
-       a | (a & b) = a
+    >>> print(sr.explain(sr.to_sop, a | ~a & b).steps[-1])
+    The cover has 2 terms.
+       φ = a | b
     """
 
     text: str
@@ -118,13 +118,9 @@ class Derivation:
     Examples
     --------
     >>> a, b = sr.components("a b")
-    >>> print(sr.Derivation("Absorption", [Step("The shorter term holds the longer.")], a))
-    Absorption
-    <BLANKLINE>
-    1. The shorter term holds the longer.
-    <BLANKLINE>
-    Result:
-       a
+    >>> working = sr.explain(sr.to_sop, a | a & b)
+    >>> working.title, working.result
+    ('Minimising a sum of products', a)
     """
 
     title: str

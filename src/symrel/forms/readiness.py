@@ -29,6 +29,7 @@ class Offence:
     """Why an expression is not orthogonal, or not probability-ready. It unpacks as ``first, second``.
 
     ``second`` is None where ``first`` has an operator that has no arithmetic counterpart.
+    ``reason`` says in words what is wrong.
 
     >>> a, b = sr.components("a b")
     >>> first, second = sr.offending_pair(a | b)

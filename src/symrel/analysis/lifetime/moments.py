@@ -46,7 +46,7 @@ def mttf(
 
     Raises
     ------
-    ValueError
+    SymrelError
         If the system is not monotone or a component is repaired, for then R(t) is not a lifetime's.
 
     Examples
