@@ -58,6 +58,8 @@ def tightened_bounds(event: Any, chances: Mapping[Any, Chances], seconds: float,
     def build(job: Job, slots: Mapping[int, int]) -> Any:
         orders = OrderSearch(job.circuit, job.roots, job.leaves)
         affordable = int(max(deadline - monotonic(), 0) * _EXACT_NODES) + 1_000
+        if not job.leaves:
+            return built(job, slots, orders)
         try:
             with limits(nodes=min(nodes, affordable, _MOST_EXACT_NODES)):
                 return built(job, slots, orders)

@@ -33,7 +33,7 @@ _EXTRAS = (bounds_report, structure_report, time_report)
 @click.option(
     "--time", metavar="T", help="The time at which lifetime laws are read: a number, or a name such as t."
 )
-@click.option("--json", "as_json", is_flag=True, help="Print JSON, with every exact value whole.")
+@click.option("--json", "as_json", is_flag=True, help="Print JSON, with each number as a string.")
 def command(
     model: Model,
     digits: int,

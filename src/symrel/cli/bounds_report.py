@@ -8,6 +8,7 @@ from symrel.cli.probability_report import highest_level
 from symrel.cli.report import Request, Section, decimal_text, formula_text, value_data
 from symrel.errors import InputError
 from symrel.logic.model import Model
+from symrel.numbers import exact
 
 OPTIONS = [
     click.Option(
@@ -43,7 +44,7 @@ def report(model: Model, request: Request) -> list[Section]:
         data = {"lower": value_data(bounds.lower, request), "upper": value_data(bounds.upper, request)}
         if all(bound.is_number for bound in bounds):
             for values, bound in zip(data.values(), rounded_outward(bounds, request.digits), strict=True):
-                values["decimal"] = decimal_text(bound, request.digits)
+                values["decimal"] = decimal_text(exact(str(bound), "A bound"), request.digits)
         section.lines.extend(
             f"  {side}  {values.get('decimal') or formula_text(bound)}"
             for (side, values), bound in zip(data.items(), bounds, strict=True)

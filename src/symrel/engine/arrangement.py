@@ -42,8 +42,8 @@ class Shape:
         self._users = _blocks(range(len(self.nodes) - 1), users_of)
         self.pins = np.array([(gate, node) for gate in gates for node in (gate, *inputs_of[gate])]).T
         self.supports = np.eye(len(self.nodes), self.leaves, dtype=bool)
-        for rows, inputs in self._inputs:
-            self.supports[rows] = self.supports[inputs].any(axis=0)
+        for rows, columns in self._inputs:
+            self.supports[rows] = self.supports[columns].any(axis=0)
 
     def positions(self, order: Sequence[int]) -> NDArray[Any]:
         return np.argsort([self.places[leaf] for leaf in order]).astype(np.int16)

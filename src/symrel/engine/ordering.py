@@ -51,8 +51,11 @@ class OrderSearch:
         self._weight: dict[int, float] = {}
         for node in [*nodes, 0]:
             edges = () if node in leaves else circuit.inputs[node] if node else roots
-            self._below[node] = below = [abs(edge) for edge in edges if abs(edge) != TRUE]
-            self._weight[node] = min(sum(map(self._weight.__getitem__, below)), 1e300) or 1
+            below = [abs(edge) for edge in edges if abs(edge) in self._below]
+            # A gate of constants has no bearing on the order.
+            if below or node in leaves or not node:
+                self._below[node] = below
+                self._weight[node] = min(sum(map(self._weight.__getitem__, below)), 1e300) or 1
         self._in_a_row = {
             node for node in nodes if circuit.kinds[node] is Kind.RECIPE and circuit.data[node].keeps_order
         }
@@ -71,6 +74,11 @@ class OrderSearch:
     def _heavy_first(self) -> list[int]:
         return self._depth_first(lambda node: -self._weight[node])
 
+    @property
+    def _is_plain(self) -> bool:
+        """Whether nothing is shared, or there is next to nothing to order: then no order does much better."""
+        return sum(map(len, self._below.values())) < len(self._below) or len(self._leaves) < 3
+
     def entrants(self, budget: int) -> Iterator[Entrant]:
         offered = []
         for key, order in self._contenders(budget):
@@ -80,7 +88,7 @@ class OrderSearch:
 
     def best_guess(self, effort: int) -> list[Any]:
         """The order with the least estimated size after a further search, for use without a race."""
-        if len(self._leaves) * len(self._below) > _MOST_CELLS:
+        if self._is_plain or len(self._leaves) * len(self._below) > _MOST_CELLS:
             return self.first()
         if not self._searches:
             self._start_searches()
@@ -88,8 +96,7 @@ class OrderSearch:
         return [self._leaves[leaf] for leaf in self._searches[0].order()]
 
     def _contenders(self, budget: int) -> Iterator[tuple[Hashable, list[int]]]:
-        if sum(map(len, self._below.values())) < len(self._below):
-            # Nothing is shared, so no order does much better.
+        if self._is_plain:
             yield None, self._light_first
         elif len(self._leaves) * len(self._below) > _MOST_CELLS:
             yield from enumerate([self._heavy_first, self._light_first])

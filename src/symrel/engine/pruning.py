@@ -81,9 +81,8 @@ class Assembly:
         return nodes
 
     def graph(self, root: int) -> Graph:
-        return Graph(
-            *(array[: self._size].copy() for array in (self._depths, self._children, self._chances)), root
-        )
+        used = slice(self._size)
+        return Graph(self._depths[used].copy(), self._children[used].copy(), self._chances[used].copy(), root)
 
 
 def conjoin(

@@ -87,8 +87,8 @@ def absorb_known_inputs(circuit: Circuit, roots: Sequence[int]) -> Pass:
     nodes = circuit.cone(roots)
     dominator = _dominators(circuit, roots, nodes)
     dominated = defaultdict(list)
-    for node, above in dominator.items():
-        dominated[above].append(node)
+    for gate, above in dominator.items():
+        dominated[above].append(gate)
     kept: dict[int, list[int]] = {}
     facts: set[int] = set()
     # A node to enter, or the facts to forget on leaving one.
