@@ -1,12 +1,14 @@
 """Multi-valued functions: levels, the events they define, and the operations of multi-valued logic."""
 
+from itertools import pairwise
 from typing import Any
 
 import sympy
 from sympy.logic.boolalg import Boolean, as_Boolean
 
 from symrel.errors import InputError
-from symrel.logic.components import Component, check_state, state_count
+from symrel.logic.components import Component, Literal, check_state, state_count
+from symrel.logic.counting import Symmetric
 from symrel.logic.kinds import as_event, as_structure, is_event, spread
 from symrel.logic.opaque import components_of
 from symrel.logic.printable import Printable, joined
@@ -93,7 +95,7 @@ def state_at_least(phi: Any, state: int) -> Boolean:
     if isinstance(phi, Component):
         return phi.at_least(state)
     if isinstance(phi, Levels):
-        return sympy.And(*phi.args[:state])
+        return sympy.And(*_without_implied(phi.args[:state]))
     return sympy.Ge(phi, state, evaluate=bool(phi.is_Number))
 
 
@@ -110,8 +112,30 @@ def state_is(phi: Any, state: int) -> Boolean:
     if isinstance(phi, Component):
         return phi.isin(state)
     if isinstance(phi, Levels):
-        return sympy.And(*phi.args[:state], *(~condition for condition in phi.args[state : state + 1]))
+        above = (~condition for condition in phi.args[state : state + 1])
+        return sympy.And(*_without_implied(phi.args[:state]), *above)
     return sympy.Eq(phi, state, evaluate=bool(phi.is_Number))
+
+
+def _without_implied(conditions: tuple[Any, ...]) -> list[Any]:
+    """The levels of k-out-of-n are nested, and each one that a conjunction keeps multiplies its diagram."""
+    kept = [weaker for weaker, stronger in pairwise(conditions) if not _plainly_implies(stronger, weaker)]
+    return [*kept, *conditions[-1:]]
+
+
+def _plainly_implies(stronger: Any, weaker: Any) -> bool:
+    """Whether both count literals, and the first needs as many, each within its own one of the second."""
+    if not all(isinstance(gate, Symmetric) for gate in (stronger, weaker)):
+        return False
+    narrow, wide = (
+        {part.variable: set(part.states) for part in gate.args if isinstance(part, Literal)}
+        for gate in (stronger, weaker)
+    )
+    return (
+        len(narrow) == len(stronger.args)
+        and set(weaker.counts).issuperset(range(min(stronger.counts), len(weaker.args) + 1))
+        and all(variable in wide and states <= wide[variable] for variable, states in narrow.items())
+    )
 
 
 def _function_and_state(phi: Any, state: int) -> tuple[Any, int]:
