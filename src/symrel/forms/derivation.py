@@ -40,6 +40,9 @@ class Step:
     >>> print(sr.explain(sr.to_sop, a | ~a & b).steps[-1])
     The cover has 2 terms.
        φ = a | b
+       a  b  φ
+       1  -  1
+       -  1  1
     """
 
     text: str
