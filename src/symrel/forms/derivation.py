@@ -9,6 +9,7 @@ from typing import Any, TypeVar
 
 from symrel.errors import InputError, InputTypeError, listing
 from symrel.forms import typesetting as ts
+from symrel.logic.wrapping import wrapped_latex
 from symrel.numbers import whole_number
 
 MOST_SHOWN = 40
@@ -77,7 +78,7 @@ class Step:
         expressions, table, remark = self._cut(most)
         blocks = [
             (f"**{label.strip()}** " if label else "") + ts.markdown_prose(self.text),
-            *(f"$\\displaystyle {ts.as_maths(item)}$" for item in expressions),
+            *(f"$\\displaystyle {wrapped_latex(ts.as_maths(item))}$" for item in expressions),
             "\n".join(ts.markdown_table(table)) if table else "",
             remark,
         ]

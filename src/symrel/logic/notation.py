@@ -17,6 +17,7 @@ from symrel.logic.kinds import as_structure, is_event
 from symrel.logic.multivalued import Levels
 from symrel.logic.names import is_short_name, latex_name, natural_key, text_name
 from symrel.logic.opaque import Opaque, postorder, unfolded_shape
+from symrel.logic.wrapping import wrapped_latex
 from symrel.numbers import exact_text, shortened
 
 # A browser typesets this many parts without a pause.
@@ -325,7 +326,7 @@ class Notation:
         return brief_notation(self.expression)
 
     def _repr_latex_(self) -> str:
-        return rf"$\displaystyle {brief_notation(self.expression, latex=True)}$"
+        return rf"$\displaystyle {wrapped_latex(brief_notation(self.expression, latex=True))}$"
 
 
 def notation(expression: Any) -> Notation:
