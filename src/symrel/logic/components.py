@@ -1,10 +1,10 @@
 """Components, and the literals that say which states they are in."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 import sympy
-from sympy.logic.boolalg import Boolean
+from sympy.logic.boolalg import Boolean, BooleanAtom
 
 from symrel.errors import InputError, InputTypeError
 from symrel.logic.names import latex_name
@@ -67,6 +67,8 @@ class Literal(Printable, Boolean):
 
     def __new__(cls, variable: Any, *states: Any) -> Boolean:
         variable = sympy.sympify(variable, strict=True)
+        if isinstance(variable, BooleanAtom):
+            variable = sympy.Integer(bool(variable))
         if isinstance(variable, Component):
             chosen = sorted({check_state(variable, state) for state in states})
             if len(chosen) == variable.states:
@@ -95,7 +97,17 @@ class Literal(Printable, Boolean):
         return Literal(self.variable, *(set(range(self.variable.states)) - set(self.states)))
 
     def _eval_subs(self, old: Any, new: Any) -> Boolean:
-        variable = self.variable._subs(old, new)
+        return self._of(self.variable._subs(old, new))
+
+    def _xreplace(self, rule: Mapping[Any, Any]) -> tuple[Any, bool]:
+        if self in rule:
+            return rule[self], True
+        # The states are labels, which a rule about numbers must not touch.
+        variable, changed = self.variable._xreplace(rule)
+        return (self._of(variable), True) if changed else (self, False)
+
+    def _of(self, variable: Any) -> Boolean:
+        variable = sympy.sympify(variable, strict=True)
         if isinstance(self.variable, Component) and variable.is_Number:
             check_state(self.variable, variable)
         return Literal(variable, *self.states)

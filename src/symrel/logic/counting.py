@@ -12,6 +12,8 @@ from sympy.core.basic import Basic
 from sympy.logic.boolalg import Boolean, BooleanAtom, BooleanFunction, as_Boolean, to_anf
 
 from symrel.budget import check_limit
+from symrel.logic.components import Literal
+from symrel.logic.kinds import truth_value
 from symrel.logic.printable import Printable, joined
 
 _classes: WeakValueDictionary[Any, type] = WeakValueDictionary()
@@ -156,8 +158,23 @@ class Consecutive(CountingGate):
         return str(printer._print(self.expanded()))
 
 
+_sympy_not_to_nnf = sympy.Not.to_nnf
+
+
+def _not_to_nnf(self: sympy.Not, *options: Any, **named: Any) -> Boolean:
+    (event,) = self.args
+    if isinstance(event, CountingGate):
+        return (~event).to_nnf(*options, **named)
+    return self if isinstance(event, Literal) else _sympy_not_to_nnf(self, *options, **named)
+
+
+# SymPy's Not raises on any operator but its own and has no hook, which would break every normal form of a
+# negated gate, and Piecewise with them. Nothing changes for SymPy's own operators.
+sympy.Not.to_nnf = _not_to_nnf
+
+
 def symmetric_gate(counts: tuple[int, ...], *inputs: Any) -> Boolean:
-    events = [as_Boolean(value) for value in inputs]
+    events = [truth_value(value, "An input of a counting gate") for value in inputs]
     trues = sum(event is sympy.true for event in events)
     events = [event for event in events if not isinstance(event, BooleanAtom)]
     n = len(events)
@@ -172,7 +189,7 @@ def symmetric_gate(counts: tuple[int, ...], *inputs: Any) -> Boolean:
 
 
 def consecutive_gate(length: int, negated: bool, *inputs: Any) -> Boolean:
-    events = [as_Boolean(value) for value in inputs]
+    events = [truth_value(value, "An input of a counting gate") for value in inputs]
 
     def longest_row(holds: Callable[[Any], bool]) -> int:
         return max((len(list(row)) for held, row in groupby(events, holds) if held), default=0)

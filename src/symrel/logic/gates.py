@@ -40,8 +40,11 @@ class Gate(Opaque):
         (definition,) = operands
         if is_event(self) and definition in (0, 1):
             return sympy.true if definition else sympy.false
-        is_decided = isinstance(definition, BooleanAtom) or definition.is_Number
-        return definition if is_decided else Gate(self.name, definition)
+        if isinstance(definition, BooleanAtom):
+            return definition if is_event(self) else sympy.Integer(bool(definition))
+        # A state that is down to one binary component must stay fit for arithmetic, which no event gate is.
+        is_bare = definition.is_Number or (is_event(definition) and not is_event(self))
+        return definition if is_bare else Gate(self.name, definition)
 
 
 class EventGate(Gate, Boolean):

@@ -1,6 +1,7 @@
 """Telling events from multi-valued functions, and refusing what is neither."""
 
 from collections.abc import Iterable
+from numbers import Integral
 from typing import Any
 
 import sympy
@@ -17,6 +18,11 @@ def is_event(expression: Any) -> bool:
 
 def as_structure(value: object, what: str = "The system") -> Any:
     """An event or a multi-valued function."""
+    if isinstance(value, sympy.Symbol) and value.is_zero is not None:
+        raise InputError(
+            f"{what} is the symbol {value.name}, whose assumptions make SymPy's logic take it for "
+            f"{str(not value.is_zero).lower()}. Create components without assumptions such as positive=True."
+        )
     if isinstance(value, Boolean | sympy.Expr):
         return value
     if isinstance(value, bool):
@@ -24,8 +30,8 @@ def as_structure(value: object, what: str = "The system") -> Any:
             f"{what} is Python's {value}, which is what `X == 1` gives. Write Eq(X, 1) or X.isin(1) for "
             f"a state, and sympy.{str(value).lower()} for the constant."
         )
-    if isinstance(value, int):
-        return sympy.Integer(value)
+    if isinstance(value, Integral):
+        return sympy.Integer(int(value))
     hint = " Read a formula with symrel.parse, and a file with symrel.load." if isinstance(value, str) else ""
     raise InputTypeError(f"{what} must be a SymPy expression, not {type(value).__name__}.{hint}")
 
@@ -53,9 +59,23 @@ def multi_valued_error(expression: Any, what: str) -> InputError:
             f"Say which states count, as in {expression} >= 1 or {expression}.isin(1, 2)."
         )
     return InputError(
-        f"{what} must be true or false, not a multi-valued {type(expression).__name__}. "
+        f"{what} must be true or false, not the multi-valued {_brief(expression)}. "
         "Say which states count, with state_at_least(phi, j) or state_is(phi, j)."
     )
+
+
+def _brief(expression: Any) -> str:
+    is_flat = len(expression.args) <= 6 and all(part.is_Atom for part in expression.args)
+    return str(expression) if is_flat else f"{type(expression).__name__}(...)"
+
+
+def truth_value(value: Any, what: str) -> Boolean:
+    """An input of a gate that SymPy rebuilds, which may put Python's bools or numbers there."""
+    if isinstance(value, bool):
+        return sympy.true if value else sympy.false
+    if isinstance(value, int | sympy.Number) and value not in (0, 1):
+        raise InputError(f"{what} must be true or false, 1 or 0, not {value}.")
+    return value if isinstance(value, Boolean) else as_event(value, what)
 
 
 def as_inputs(values: Any, gate: str) -> list[Any]:

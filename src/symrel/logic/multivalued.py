@@ -4,13 +4,14 @@ from itertools import pairwise
 from typing import Any
 
 import sympy
-from sympy.logic.boolalg import Boolean, as_Boolean
+from sympy.logic.boolalg import Boolean
 
 from symrel.errors import InputError
 from symrel.logic.components import Component, Literal, check_state, state_count
 from symrel.logic.counting import Symmetric
-from symrel.logic.kinds import as_event, as_structure, is_event, spread
-from symrel.logic.opaque import components_of
+from symrel.logic.gates import StateGate
+from symrel.logic.kinds import as_event, as_structure, is_event, spread, truth_value
+from symrel.logic.opaque import children, components_of, transform
 from symrel.logic.printable import Printable, joined
 from symrel.numbers import whole_number
 
@@ -24,7 +25,7 @@ class Levels(Printable, sympy.Expr):
     is_number = False
 
     def __new__(cls, *conditions: Any) -> sympy.Expr:
-        events = [as_Boolean(condition) for condition in conditions]
+        events = [truth_value(condition, "A condition of levels") for condition in conditions]
         held = next((index for index, event in enumerate(events) if event is not sympy.true), len(events))
         if held == len(events) or events[held] is sympy.false:
             return sympy.Integer(held)
@@ -143,10 +144,26 @@ def _function_and_state(phi: Any, state: int) -> tuple[Any, int]:
     state = whole_number(state, "The state")
     if phi.is_Symbol:
         check_state(phi, state)
-    highest = 1 if is_event(phi) else len(phi.args) if isinstance(phi, Levels) else state
-    if state > highest:
+    highest = state if phi.is_Number else written_highest(phi)
+    if highest is not None and state > max(highest, 1):
         raise InputError(f"The system has no state {state}: its states are 0 to {highest}.")
     return phi, state
+
+
+def written_highest(phi: Any) -> int | None:
+    """The highest state of a function of series, parallel and levels. None where it takes arithmetic."""
+
+    def inside(part: Any) -> tuple[Any, ...]:
+        return children(part) if isinstance(part, sympy.Min | sympy.Max | StateGate) else ()
+
+    def highest(part: Any, parts: tuple[Any, ...]) -> int | None:
+        if parts:
+            return None if None in parts else min(parts) if isinstance(part, sympy.Min) else max(parts)
+        if is_event(part) or part.is_Symbol:
+            return state_count(part) - 1
+        return len(part.args) if isinstance(part, Levels) else int(part) if part.is_Integer else None
+
+    return transform([phi], highest, inside)[0]
 
 
 def _operands_and_radix(operands: tuple[Any, ...], states: int | None, name: str) -> tuple[list[Any], int]:

@@ -12,10 +12,11 @@ from weakref import WeakValueDictionary
 
 import sympy
 from sympy.core.basic import Atom, Basic
+from sympy.logic.boolalg import BooleanAtom
 
 from symrel.budget import check_limit
 from symrel.errors import InputError
-from symrel.logic.components import Literal, check_state, state_count
+from symrel.logic.components import Literal, check_state
 from symrel.logic.names import latex_name, natural_key
 from symrel.logic.printable import Printable
 
@@ -73,6 +74,9 @@ class Opaque(Printable, Atom):
     def _eval_subs(self, old: Any, new: Any) -> Any:
         return substitute([self], {old: new})[0]
 
+    def xreplace(self, rule: Mapping[Any, Any], hack2: bool = False) -> Any:
+        return self._xreplace(rule)[0]
+
     def _xreplace(self, rule: Mapping[Any, Any]) -> tuple[Any, bool]:
         replaced = substitute([self], rule)[0]
         return replaced, replaced is not self
@@ -114,6 +118,9 @@ def rebuilt(expression: Any, parts: tuple[Any, ...]) -> Any:
         return expression.with_operands(parts)
     if isinstance(expression, Literal):
         return Literal(parts[0], *expression.states)
+    if isinstance(expression, sympy.Expr | sympy.Rel) and not isinstance(expression, sympy.Piecewise):
+        # In arithmetic, a component that is set to true or false counts as 1 or 0.
+        parts = tuple(sympy.Integer(bool(part)) if isinstance(part, BooleanAtom) else part for part in parts)
     return expression.func(*parts)
 
 
@@ -156,7 +163,7 @@ def substitute(roots: Iterable[Any], rule: Mapping[Any, Any]) -> list[Any]:
         if part not in rule:
             return rebuilt(part, parts)
         new = sympy.sympify(rule[part], strict=True)
-        if part.is_Symbol and new.is_Number and state_count(part) > 2:
+        if part.is_Symbol and new.is_Number:
             check_state(part, new)
         return new
 

@@ -7,10 +7,9 @@ import sympy
 from sympy.logic.boolalg import Boolean
 
 from symrel.errors import InputError, InputTypeError
-from symrel.logic.components import state_count
 from symrel.logic.counting import consecutive_gate, symmetric_gate
 from symrel.logic.kinds import as_event, as_inputs, is_event, spread
-from symrel.logic.multivalued import Levels, extremum, state_at_least
+from symrel.logic.multivalued import Levels, extremum, state_at_least, written_highest
 from symrel.numbers import whole_number
 
 
@@ -37,17 +36,18 @@ def parallel(*parts: Any) -> Any:
 
 
 def at_least(k: int, parts: Iterable[Any]) -> Any:
-    """k-out-of-n: at least k parts are true. For multi-state components, the k-th best state.
+    """k-out-of-n: at least k parts are true. For multi-state parts, the k-th best state.
 
     >>> sr.at_least(2, sr.components("x1:4"))
     at_least(2, [x1, x2, x3])
     """
     k = whole_number(k, "k of at_least")
     inputs = as_inputs(parts, "at_least")
-    if all(part.is_Symbol for part in inputs) and not all(map(is_event, inputs)):
+    highest = {part: top for part in inputs if not is_event(part) and (top := written_highest(part))}
+    if max(highest.values(), default=0) > 1 and all(is_event(part) or part in highest for part in inputs):
         conditions = (
-            at_least(k, [state_at_least(part, state) for part in inputs if state < state_count(part)])
-            for state in range(1, max(map(state_count, inputs)))
+            at_least(k, [state_at_least(part, state) for part in inputs if state <= highest.get(part, 1)])
+            for state in range(1, max(highest.values()) + 1)
         )
         return Levels(*conditions)
     return symmetric_gate(tuple(range(k, len(inputs) + 1)), *_events(inputs, "at_least"))

@@ -1,6 +1,6 @@
 """Structure functions given by their table of values."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping, Set
 from itertools import product
 from math import prod
 from typing import Any
@@ -151,8 +151,8 @@ def from_table(values: Iterable[int | None] | str, components: Iterable[Any]) ->
     True
     """
     columns = check_columns(components)
-    if not isinstance(values, Iterable):
-        raise InputTypeError(f"A table's values must be a list of states, not {values!r}.")
+    if isinstance(values, Mapping | Set) or not isinstance(values, Iterable):
+        raise InputTypeError(f"A table's values must be a flat list of states, not {type(values).__name__}.")
     entries: Iterable[Any] = values
     if isinstance(values, str):
         entries = (
@@ -166,6 +166,7 @@ def from_table(values: Iterable[int | None] | str, components: Iterable[Any]) ->
             f"A table of components with {' × '.join(map(str, radices)) or 'no'} states must have "
             f"{prod(radices):,} entries, not {len(states):,}."
         )
+    check_limit("terms", max(state or 0 for state in states), "The table's highest state is {}")
     kind = StateTable if any(state is not None and state > 1 for state in states) else EventTable
     table = kind.intern("table", columns, (radices, states))
     return table if columns else table.with_operands(())
