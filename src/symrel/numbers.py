@@ -2,11 +2,12 @@
 
 import numbers
 import re
-from decimal import Decimal
+from collections.abc import Callable
+from decimal import ROUND_HALF_UP, Context, Decimal
 from fractions import Fraction
 from functools import lru_cache
 from math import isfinite
-from typing import Any
+from typing import Any, cast
 
 import mpmath
 import sympy
@@ -19,12 +20,34 @@ _DECIMAL = re.compile(r"([+-]?)(?=\.?[0-9])([0-9]*)\.?([0-9]*)(?:[eE]([+-]?[0-9]
 _LARGEST_EXPONENT = 1_000_000
 # Python refuses to print an integer of more than 4,300 digits.
 _PRINTABLE_BITS = 14_000
+_MOST_DIGITS = 10_000_000
+_GUARD_DIGITS = 12
+
+
+def _printable(operation: Callable[..., Any]) -> Callable[..., Any]:
+    def operate(*operands: Any) -> Any:
+        result = operation(*operands)
+        return rational(result.p, result.q) if isinstance(result, sympy.Rational) else result
+
+    return operate
 
 
 class LongRational(sympy.Rational):
     """A rational that can be printed although Python refuses to print integers so long."""
 
     __slots__ = ()
+
+    __add__ = __radd__ = _printable(sympy.Rational.__add__)
+    __mul__ = __rmul__ = _printable(sympy.Rational.__mul__)
+    __sub__ = _printable(sympy.Rational.__sub__)
+    __rsub__ = _printable(sympy.Rational.__rsub__)
+    __truediv__ = _printable(sympy.Rational.__truediv__)
+    __rtruediv__ = _printable(sympy.Rational.__rtruediv__)
+    __pow__ = _printable(sympy.Rational.__pow__)
+    __neg__ = _printable(sympy.Rational.__neg__)
+
+    def __hash__(self) -> int:
+        return hash(sympy.Rational.from_coprime_ints(self.p, self.q))
 
     def _sympystr(self, printer: Any) -> str:
         return exact_text(self)
@@ -57,14 +80,16 @@ def exact(value: object, what: str) -> sympy.Expr:
     A float is read by its decimal text, so 0.1 is 1/10. Text is a decimal, a fraction or a percentage,
     and is never evaluated as Python.
     """
-    if isinstance(value, sympy.Expr):
+    if getattr(value, "shape", None) == () and hasattr(value, "ndim"):
+        value = cast(Any, value)[()]
+    if isinstance(value, sympy.Expr) and not value.is_Matrix:
         return value if value.is_Rational else _exact_expression(value, what)
     if isinstance(value, str):
         return _from_text(value, what)
     if isinstance(value, bool):
         raise InputTypeError(f"{what} must be a number, not {value}. Write {int(value)} if you mean that.")
     if isinstance(value, numbers.Integral):
-        return sympy.Integer(int(value))
+        return rational(int(value))
     if isinstance(value, Fraction):
         return rational(value.numerator, value.denominator)
     if isinstance(value, mpmath.mpf):
@@ -148,12 +173,63 @@ def whole_number(value: object, what: str, least: int | None = 0) -> int:
 
 def to_digits(value: sympy.Expr, digits: int) -> sympy.Expr:
     """A constant expression to so many correct digits, however much of it cancels."""
-    try:
-        return value.evalf(digits, strict=True, maxn=20 * digits + 20_000)
-    except PrecisionExhausted:
-        if sympy.simplify(value) == 0:
-            return sympy.S.Zero
-        raise LimitError(f"{value} cannot be told from zero, so its digits are unknown.") from None
+    check_digits(digits)
+    # A disguised zero uses up any precision, so it is looked for before the costly attempt.
+    for attempt, most in enumerate((2 * digits + 500, 20 * digits + 20_000)):
+        try:
+            near = value.evalf(digits + _GUARD_DIGITS + 3, strict=True, maxn=most)
+        except PrecisionExhausted:
+            if attempt == 0 and sympy.simplify(value) == 0:
+                return sympy.S.Zero
+        else:
+            return near.xreplace({part: rounded(part._mpf_, digits) for part in near.atoms(sympy.Float)})
+    raise LimitError(f"{value} cannot be told from zero, so its digits are unknown.")
+
+
+def check_digits(digits: int) -> None:
+    if digits > _MOST_DIGITS:
+        raise LimitError(f"digits must be at most {_MOST_DIGITS:,}. Leave it out for the exact value.")
+
+
+def rounded(binary: tuple[int, ...], digits: int) -> sympy.Expr:
+    """A Float that prints as the given mpmath tuple rounded to so many digits, with a half rounded up.
+
+    The nearest Float may lie across a half, as 0.125 does from 0.12499, and then its neighbour is taken.
+    """
+    context, bits = Context(prec=digits, rounding=ROUND_HALF_UP), mpmath.libmp.dps_to_prec(digits)
+
+    def figures(number: tuple[int, ...], count: int) -> tuple[int, ...]:
+        mantissa = mpmath.libmp.to_str(number, count).partition("e")[0]
+        return context.normalize(Decimal(mantissa)).as_tuple().digits
+
+    wanted = figures(binary, digits + _GUARD_DIGITS)
+    near = [mpmath.libmp.mpf_pos(binary, bits, direction) for direction in "nfc"]
+    chosen = next((number for number in near if figures(number, digits) == wanted), near[0])
+    return sympy.Float(mpmath.mp.make_mpf(chosen), digits)
+
+
+def with_rounded_constants(formula: sympy.Expr, digits: int) -> sympy.Expr:
+    """A constant, or a formula's constant terms and factors, to so many correct digits.
+
+    Whole numbers, exponents and the arguments of functions stay exact, so that 1 - p and sqrt(p) stay so.
+    """
+    return to_digits(formula, digits) if formula.is_number else _rounded_inside(formula, digits)
+
+
+def _rounded_inside(formula: sympy.Expr, digits: int) -> sympy.Expr:
+    if formula.is_number:
+        return formula if formula.is_Integer else to_digits(formula, digits)
+    if formula.is_Pow:
+        return _rounded_inside(formula.base, digits) ** formula.exp
+    if not (formula.is_Add or formula.is_Mul):
+        return formula
+    # Like terms are gathered first, as their constants may cancel.
+    gathered: dict[sympy.Expr, list[sympy.Expr]] = {}
+    for term in sympy.Add.make_args(formula):
+        constants, others = sympy.sift(sympy.Mul.make_args(term), lambda part: part.is_number, binary=True)
+        gathered.setdefault(sympy.Mul(*others), []).append(sympy.Mul(*constants))
+    terms = ([sympy.Add(*constants), *sympy.Mul.make_args(rest)] for rest, constants in gathered.items())
+    return sympy.Add(*(sympy.Mul(*(_rounded_inside(part, digits) for part in term)) for term in terms))
 
 
 def exact_probability(value: object, what: str) -> sympy.Expr:
@@ -166,8 +242,10 @@ def exact_probability(value: object, what: str) -> sympy.Expr:
         inside = all(end.is_real and end >= 0 for end in ends)
     else:
         inside = not (number.is_negative or (1 - number).is_negative or number.is_real is False)
+        inside = inside and not any(factor.is_infinite for factor in sympy.Mul.make_args(number))
     if not inside:
-        shown = value if isinstance(value, str | float | Decimal) else number
+        is_text = isinstance(value, str | float | Decimal)
+        shown = value if is_text else shortened(number) if number.is_Rational else number
         raise InputError(f"{what} must be between 0 and 1, not {shown}.")
     return number
 
@@ -180,8 +258,10 @@ def exact_text(number: sympy.Rational) -> str:
 def shortened(number: sympy.Rational, most: int = 30) -> str:
     """A rational as text, with the middle of a long numerator or denominator left out."""
     top, bottom = _short_integer(number.p, most), _short_integer(number.q, most)
-    if "..." not in top + bottom:
-        return exact_text(number)
+    if len(whole := exact_text(number)) <= 2 * most + 20:
+        return whole
+    if number.q == 1:
+        return f"{top} ({len(whole.lstrip('-')):,} digits)"
     return f"{top}/{bottom} ({len(str(fmpz(abs(number.p)))):,} over {len(str(fmpz(number.q))):,} digits)"
 
 

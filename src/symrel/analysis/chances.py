@@ -57,6 +57,6 @@ def _row(component: Any, datum: Any, time: Any, sense: str) -> Chances:
     if isinstance(datum, StateLaw):
         return checked_distribution(component, list(datum.distribution(time)))
     working = exact_probability(
-        datum.working(time), f"At time {time}, the probability that {component} works"
+        datum.working(time), f"At that time, the probability that {component.name} works"
     )
     return (working, 1 - working) if sense == "failure" else (1 - working, working)

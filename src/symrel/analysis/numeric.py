@@ -8,12 +8,13 @@ from typing import Any
 
 import sympy
 from flint import arb, ctx, fmpq, fmpz
+from mpmath.libmp import from_man_exp
 
 from symrel.analysis.chances import Chances
 from symrel.engine.arithmetic import Counts, Rounded, weigh
 from symrel.engine.modules import Decomposition
 from symrel.errors import LimitError
-from symrel.numbers import rational, to_digits
+from symrel.numbers import check_digits, rational, rounded, to_digits
 
 # FLINT keeps one working precision for the whole process.
 _precision_lock = RLock()
@@ -62,8 +63,9 @@ def ball_rows(rows: Sequence[Chances]) -> list[list[Any]]:
 
 def with_digits(compute: Callable[[], Sequence[Any]], digits: int) -> list[sympy.Expr]:
     """Run a calculation in balls at rising precision, until each result has so many correct digits."""
+    check_digits(digits)
     needed = ceil(digits * log2(10)) + _GUARD_BITS
-    precision = needed + 40
+    precision = needed + 64
     while precision < 64 * (needed + 1_000):
         with working_precision(precision):
             results = compute()
@@ -79,4 +81,4 @@ def ball_to_float(value: Any, digits: int) -> sympy.Expr:
     if value.is_zero():
         return sympy.S.Zero
     mantissa, exponent = map(int, value.mid().man_exp())
-    return sympy.Float((int(mantissa < 0), abs(mantissa), exponent, abs(mantissa).bit_length()), digits)
+    return rounded(from_man_exp(mantissa, exponent), digits)

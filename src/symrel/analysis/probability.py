@@ -9,13 +9,14 @@ import sympy
 from symrel.analysis.chances import Chances, certain_states, chances_of
 from symrel.analysis.numeric import rational_probability, rounded_probability
 from symrel.analysis.symbolic import NamedFormula, expanded_probability, named_probability, nested_probability
+from symrel.budget import check_limit
 from symrel.engine.flat import highest_state
 from symrel.engine.modules import Decomposition, decompose
 from symrel.errors import InputError, check_choice
 from symrel.logic.kinds import as_event, is_event, negation
 from symrel.logic.model import Model, as_model
 from symrel.logic.multivalued import state_at_least, state_is
-from symrel.numbers import whole_number
+from symrel.numbers import rational, whole_number, with_rounded_constants
 
 _FORMS = {"nested": nested_probability, "expanded": expanded_probability, "named": named_probability}
 
@@ -45,7 +46,8 @@ def probability(
     time
         The time at which lifetime laws are read: a number or a symbol.
     digits
-        Round the result to this many correct digits. Otherwise nothing is rounded.
+        Round the result to this many correct digits. Otherwise nothing is rounded. In a formula, the
+        constant terms and factors are rounded.
     form
         For symbolic data: ``"nested"``; ``"expanded"`` for the polynomial; or ``"named"``, which gives a
         formula too large to print as a pair (definitions, result), like ``sympy.cse``.
@@ -125,14 +127,17 @@ def state_probabilities(
     (1/100, 2/25, 91/100)
     """
     model = as_model(phi, p, loops)
-    phi, states = model.structure, range(highest_state(model.structure) + 1)
+    phi, highest = model.structure, highest_state(model.structure)
+    check_limit("terms", highest, "The highest state is {}", "Sort the values into fewer with levels(...).")
+    states = range(highest + 1)
     check_choice("form", form, _FORMS)
     rows = _rows_of(model, p, time)
     is_rational = all(chance.is_Rational for row in rows.values() for chance in row)
     if is_rational and digits is None and form != "named":
         # Fractions subtract without loss, and φ ≥ j often has a far smaller diagram than φ = j.
         reached = _probabilities([state_at_least(phi, state) for state in states[1:]], rows, digits, form)
-        return tuple(more - fewer for more, fewer in pairwise([sympy.S.One, *reached, sympy.S.Zero]))
+        steps = pairwise([sympy.S.One, *reached, sympy.S.Zero])
+        return tuple(rational(more.p * fewer.q - fewer.p * more.q, more.q * fewer.q) for more, fewer in steps)
     return tuple(_probabilities([state_is(phi, state) for state in states], rows, digits, form))
 
 
@@ -162,7 +167,8 @@ def _probabilities(
     events: Sequence[Any], rows: dict[Any, Chances], digits: int | None, form: str
 ) -> list[Any]:
     digits = None if digits is None else whole_number(digits, "digits", least=1)
-    systems = (decompose(event, certain_states(rows)) for event in events)
+    certain = certain_states(rows)
+    systems = (decompose(event, certain) for event in events)
     return [
         evaluate(system, [rows[component] for component in system.components], digits, form)
         for system in systems
@@ -184,4 +190,4 @@ def evaluate(
         return formula
     if isinstance(formula, NamedFormula):
         raise InputError('digits cannot be combined with form="named". Leave one of them out.')
-    return sympy.N(formula, digits)
+    return with_rounded_constants(formula, digits)

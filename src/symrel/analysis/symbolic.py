@@ -89,7 +89,7 @@ class Nested:
 
     def product(self, factors: Sequence[Factor]) -> Row:
         true = self.made(sympy.Mul(*(total(row, states) for row, states in factors)))
-        return 1 - true, true
+        return _complement(factors, true), true
 
     def diagram(self, diagram: Diagram, rows: Sequence[Row]) -> Row:
         def node(row: Row, children: list[int], values: NDArray[Any]) -> Any:
@@ -155,7 +155,7 @@ class Polynomials:
 
     def product(self, factors: Sequence[Factor]) -> Row:
         true = balanced(self.times, [total(row, states) for row, states in factors], self.one)
-        return 1 - true, true
+        return _complement(factors, true), true
 
     def diagram(self, diagram: Diagram, rows: Sequence[Row]) -> Row:
         def combine(depth: int, children: NDArray[np.int32], values: NDArray[Any]) -> NDArray[Any]:
@@ -167,6 +167,15 @@ class Polynomials:
 
         true = fold(diagram, objects([self.one * 0, self.one]), combine)[diagram.roots[0]]
         return 1 - true, true
+
+
+def _complement(factors: Sequence[Factor], true: Any) -> Any:
+    """One minus a product. For a lone factor it is the sum of its other states: p0, not 1 - p1 - p2."""
+    if len(factors) == 1:
+        ((row, states),) = factors
+        if others := [state for state in range(len(row)) if state not in states]:
+            return total(row, others)
+    return 1 - true
 
 
 def _polynomial_parts(expression: Any) -> tuple[Any, ...]:

@@ -11,7 +11,7 @@ import sympy
 
 from symrel.errors import InputError, InputTypeError
 from symrel.logic.components import state_count
-from symrel.numbers import exact_probability, to_digits
+from symrel.numbers import exact_probability, shortened, to_digits
 
 
 class Law(ABC):
@@ -40,7 +40,14 @@ class StateLaw(ABC):
 
 
 def is_sequence(value: object) -> bool:
-    return isinstance(value, Iterable) and not isinstance(value, str | Mapping | set | frozenset)
+    if isinstance(value, sympy.MatrixBase):
+        return True
+    is_scalar = getattr(value, "ndim", None) == 0
+    return (
+        isinstance(value, Iterable)
+        and not is_scalar
+        and not isinstance(value, str | Mapping | set | frozenset)
+    )
 
 
 def checked_datum(component: sympy.Symbol, value: Any) -> Any:
@@ -79,6 +86,12 @@ def checked_distribution(component: sympy.Symbol, values: list[Any]) -> tuple[sy
         exact_probability(value, f"The probability of state {state} of {component.name}")
         for state, value in enumerate(values)
     )
+    known = sympy.Add(*(chance for chance in chances if chance.is_Rational))
+    if known > 1 and not all(chance.is_Rational for chance in chances):
+        raise InputError(
+            f"The state probabilities of {component} must sum to 1, but their numbers alone sum to "
+            f"{shortened(known)}. Correct them."
+        )
     total = sympy.Add(*chances)
     excess = total - 1 if total.is_Rational else sympy.expand(total - 1)
     # A sum that still holds symbols is a condition on them, which is the user's to meet.
