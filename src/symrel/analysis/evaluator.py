@@ -1,24 +1,29 @@
 """A system's probability as a fast floating-point function, for sweeps and plots."""
 
-from collections.abc import Callable, Sequence
+from collections import Counter
+from collections.abc import Callable, Sequence, Set
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
 import sympy
 from sympy.codegen.cfunctions import expm1
+from sympy.core.function import AppliedUndef
 
 from symrel.analysis.chances import Chances, certain_states, chances_of
 from symrel.analysis.probability import success_event
 from symrel.engine.arithmetic import Rounded, weigh
 from symrel.engine.modules import Decomposition, decompose
 from symrel.errors import InputError, InputTypeError, check_choice, listing, suggestion
+from symrel.logic.data import is_sequence
 from symrel.logic.kinds import negation
 from symrel.logic.model import as_model
 from symrel.logic.names import natural_key
+from symrel.numbers import to_digits
 
 # Points are folded in batches of about this many floats, to bound the memory.
 _BATCH_FLOATS = 4_000_000
-_SLACK = 1e-9
+_SLACK = 1e-12
 
 
 class Evaluator:
@@ -36,7 +41,7 @@ class Evaluator:
         return f"<evaluator of ({listing(self.symbols)})>"
 
     def __call__(self, /, *values: Any, **named: Any) -> Any:
-        arrays = np.broadcast_arrays(*self._arguments(values, named))
+        arrays = self._arguments(values, named)
         shape = arrays[0].shape if arrays else ()
         points = {symbol: array.ravel() for symbol, array in zip(self.symbols, arrays, strict=True)}
         results = np.empty(int(np.prod(shape)))
@@ -51,6 +56,7 @@ class Evaluator:
             results[start : start + step] = weigh(
                 self._system, [rows[row] for row in self._rows], Rounded(one)
             )[1]
+        np.minimum(results, 1, out=results)
         return results.reshape(shape) if shape else float(results[0])
 
     def _arguments(self, values: tuple[Any, ...], named: dict[str, Any]) -> list[Any]:
@@ -64,7 +70,12 @@ class Evaluator:
         if len(values) + len(named) != len(names):
             raise InputTypeError(f"{self!r} takes {len(names)} values, not {len(values) + len(named)}.")
         given |= named
-        return [np.asarray(given[name], dtype=float) for name in names]
+        arrays = [_real_array(given[name], name) for name in names]
+        try:
+            return list(np.broadcast_arrays(*arrays))
+        except ValueError:
+            shapes = listing(f"{name} {array.shape}" for name, array in zip(names, arrays, strict=True))
+            raise InputError(f"The arrays must have shapes that broadcast together, not {shapes}.") from None
 
     def _checked(self, row: Chances, values: Sequence[Any], one: Any) -> list[Any]:
         chances = [value * one for value in values]
@@ -77,9 +88,16 @@ class Evaluator:
         return [np.maximum(chance, 0) for chance in chances]
 
 
+def _real_array(value: Any, name: str) -> Any:
+    with suppress(TypeError, ValueError):
+        if not np.iscomplexobj(value):
+            return np.asarray(value, dtype=float)
+    raise InputTypeError(f"{name} must be a real number or an array of them, not {value!r}.")
+
+
 def _row_function(row: Chances) -> Callable[[dict[Any, Any]], Sequence[Any]]:
     if all(chance.is_number for chance in row):
-        constants = [float(chance.evalf(20, maxn=2_000)) for chance in row]
+        constants = [float(to_digits(chance, 20)) for chance in row]
         return lambda points: constants
     if len(row) == 2 and row[1].is_Symbol and row[0] == 1 - row[1]:
         return lambda points: (1 - points[row[1]], points[row[1]])
@@ -92,7 +110,10 @@ def _row_function(row: Chances) -> Callable[[dict[Any, Any]], Sequence[Any]]:
     def careful(*point: float) -> list[float]:
         # Far enough to outlast any cancellation down to the smallest float.
         values = {symbol: sympy.Float(value, 400) for symbol, value in zip(symbols, point, strict=True)}
-        return [float(chance.evalf(17, subs=values, maxn=400)) for chance in row]
+        try:
+            return [float(chance.evalf(17, subs=values, maxn=400)) for chance in row]
+        except (TypeError, ZeroDivisionError):
+            return [np.nan] * len(row)
 
     return lambda points: list(np.transpose(list(map(careful, *(points[symbol] for symbol in symbols)))))
 
@@ -154,13 +175,29 @@ def evaluator(
     rows = dict(
         zip(model.components, chances_of(model, model.components, time, has_p=p is not None), strict=True)
     )
-    free = sorted(
-        {symbol for row in set(rows.values()) for chance in row for symbol in chance.free_symbols},
-        key=natural_key,
-    )
-    if symbols is not None and (missing := [symbol for symbol in free if symbol not in symbols]):
-        raise InputError(f"symbols must list every symbol in the data, but lacks {listing(missing)}.")
+    arguments = _argument_symbols({chance for row in set(rows.values()) for chance in row}, symbols)
     system = decompose(event, certain_states(rows))
-    return Evaluator(
-        system, [rows[component] for component in system.components], free if symbols is None else symbols
-    )
+    return Evaluator(system, [rows[component] for component in system.components], arguments)
+
+
+def _argument_symbols(chances: set[sympy.Expr], symbols: Any) -> list[Any]:
+    """The symbols of the data, in the user's order if there is one."""
+    if unknown := set().union(*(chance.atoms(AppliedUndef) for chance in chances)):
+        raise InputError(f"The data holds {listing(sympy.ordered(unknown))}, which has no numeric value.")
+    free = sorted(set().union(*(chance.free_symbols for chance in chances)), key=natural_key)
+    listed = free
+    if symbols is not None:
+        if isinstance(symbols, Set):
+            raise InputTypeError("symbols must be in the order of the arguments: pass a list, not a set.")
+        by_name = {symbol.name: symbol for symbol in free}
+        listed = [
+            by_name.get(symbol, sympy.Symbol(symbol)) if isinstance(symbol, str) else symbol
+            for symbol in (symbols if is_sequence(symbols) else [symbols])
+        ]
+        if not all(isinstance(symbol, sympy.Symbol) for symbol in listed):
+            raise InputTypeError(f"symbols must be a list of symbols or their names, not {symbols!r}.")
+        if missing := sorted(set(free).difference(listed), key=natural_key):
+            raise InputError(f"symbols must list every symbol in the data, but lacks {listing(missing)}.")
+    if twice := [name for name, uses in Counter(symbol.name for symbol in listed).items() if uses > 1]:
+        raise InputError(f"Two arguments would be named {twice[0]}. Use one symbol of that name, once.")
+    return listed

@@ -8,7 +8,7 @@ import numpy as np
 import sympy
 
 from symrel.budget import check_limit
-from symrel.engine.flat import diagram_of, level_events, with_functions
+from symrel.engine.flat import diagram_of, highest_state, level_events, with_functions
 from symrel.logic.branching import Branching
 from symrel.logic.components import state_count
 from symrel.logic.gates import Gate
@@ -61,6 +61,7 @@ def truth_table(phi: Any, components: Iterable[Any] | None = None) -> list[int |
 
 
 def _states(phi: Any, columns: tuple[Any, ...]) -> list[int | None]:
+    check_limit("terms", highest_state(phi), "The function's highest state is {}")
     diagram = diagram_of(level_events(phi), columns)
     states: Any = 0
     for root in diagram.roots:

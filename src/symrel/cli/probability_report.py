@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from symrel.analysis.chances import chances_of
 from symrel.analysis.probability import reliability, state_probabilities, unreliability
 from symrel.cli.report import Request, Section, value_data, value_lines
 from symrel.engine.flat import highest_state
@@ -52,8 +53,15 @@ def _counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'s' * (count != 1)}"
 
 
+def _is_numeric(model: Model, request: Request) -> bool:
+    rows = chances_of(model, model.components, request.time)
+    return all(chance.is_number for row in set(rows) for chance in row)
+
+
 def report(model: Model, request: Request) -> Section:
     options: dict[str, Any] = {"time": request.time, "form": request.form}
+    if request.form == "named" and _is_numeric(model, request):
+        del options["form"]
     if highest_state(model.structure) > 1:
         values = state_probabilities(model, **options)
         lines = [

@@ -1,13 +1,15 @@
 """The parts of an analysis, as text for people and as data for JSON."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field
 from typing import Any
 
 import sympy
 from sympy.printing.str import StrPrinter
 
-from symrel.numbers import exact_text, shortened, to_digits
+from symrel.errors import LimitError
+from symrel.numbers import exact as exact_number, exact_text, shortened, to_digits
 
 
 @dataclass(frozen=True)
@@ -31,19 +33,20 @@ class Request:
 def decimal_text(value: Any, digits: int) -> str:
     """A constant to so many digits. Zeros at the end are dropped only where nothing was rounded."""
     if value.is_infinite or value.is_Integer:
-        return str(value)
+        return formula_text(value)
     text = sympy.sstr(to_digits(value, digits), full_prec=True, min=-4)
     mantissa, mark, exponent = text.partition("e")
-    if value.is_Rational and digits < 4_000 and sympy.Rational(text) == value:
-        mantissa = mantissa.rstrip("0").rstrip(".")
-    return mantissa + mark + exponent
+    with suppress(LimitError):
+        if value.is_Rational and "." in mantissa and exact_number(text, "The result") == value:
+            mantissa = mantissa.rstrip("0")
+    return mantissa.rstrip(".") + mark + exponent
 
 
 def value_data(value: Any, request: Request) -> dict[str, str]:
     """A result for JSON. Numbers are strings there, so that no reader rounds them."""
     if not getattr(value, "is_number", False):
         return {"formula": formula_text(value)}
-    exact = exact_text(value) if value.is_Rational else str(value)
+    exact = exact_text(value) if value.is_Rational else formula_text(value)
     return {"decimal": decimal_text(value, request.digits), "exact": exact}
 
 
@@ -53,13 +56,19 @@ def value_lines(label: str, value: Any, request: Request) -> list[str]:
     if value.is_Rational:
         exact = exact_text(value) if request.whole else shortened(value)
     else:
-        exact = str(value) if request.whole or len(str(value)) < 200 else f"{str(value)[:80]} ..."
+        exact = formula_text(value)
+        exact = exact if request.whole or len(exact) < 200 else f"{exact[:80]} ..."
     more = "  (--exact prints it whole)" if "..." in exact else ""
     return [label, f"  decimal  {decimal_text(value, request.digits)}", f"  exact    {exact}{more}"]
 
 
 class _TextbookPrinter(StrPrinter):
-    """Prints 1 - a*b where SymPy prints -a*b + 1."""
+    """Prints 1 - a*b where SymPy prints -a*b + 1, and rationals of any length."""
+
+    def _print_Rational(self, number: sympy.Rational) -> str:
+        return exact_text(number)
+
+    _print_Integer = _print_Rational
 
     def _as_ordered_terms(self, expr: Any, order: Any = None) -> list[Any]:
         terms = list(super()._as_ordered_terms(expr, order))

@@ -84,13 +84,20 @@ class Model:
         if loops is not None:
             check_choice("loops", loops, ("least", "greatest"))
         outputs = _named_outputs(structure)
+        for argument, text in (("top", top), ("name", name)):
+            if not isinstance(text, str | None):
+                raise InputTypeError(f"A model's {argument} must be a string, not {type(text).__name__}.")
+        if not isinstance(equations, Mapping | None):
+            raise InputTypeError(
+                f"equations must map each unknown to its definition, not be a {type(equations).__name__}."
+            )
         if top is not None and top not in outputs:
             raise InputError(
                 f"The model has no output {top!r}; it has {listing(outputs)}.{suggestion(top, outputs)}"
             )
         definitions = {
             sympy.Symbol(unknown) if isinstance(unknown, str) else unknown: as_event(
-                rhs, f"The definition of {unknown}"
+                rhs, f"The definition of {getattr(unknown, 'name', unknown)}"
             )
             for unknown, rhs in (equations or {}).items()
         }
@@ -125,7 +132,7 @@ class Model:
             equations=MappingProxyType(definitions),
             loops=loops,
             common_causes=groups,
-            notices=tuple(notices),
+            notices=(notices,) if isinstance(notices, str) else tuple(notices),
         )
         self._outputs, self._probabilities = MappingProxyType(effective), MappingProxyType(data)
 
