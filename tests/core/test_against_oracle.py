@@ -105,6 +105,8 @@ def test_subs_and_lambdify(case):
     assert case.phi.free_symbols <= set(case.components)
     for x in vectors[:: len(vectors) // 3]:
         found = case.phi.subs(dict(zip(case.components, x, strict=True)))
+        # A gate that is defined as a constant holds nothing to substitute, and keeps its name.
+        found = sr.unfold(found) if "'gate'" in repr(case.system) and not found.free_symbols else found
         assert found == case.value(x) or found == bool(case.value(x))
     # SymPy cannot write code for one ITE inside another.
     if repr(case.system).count("'ite'") > 1:

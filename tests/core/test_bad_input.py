@@ -76,6 +76,7 @@ REFUSED = {
     "but X has 3 states": lambda: sr.probability(X & a),
     r"not the multi-valued X \+ Y": lambda: sr.probability(X + Y),
     "symrel.parse": lambda: sr.probability("a & b"),
+    r"but Pow\(2, 1/2\) is sqrt": lambda: sr.probability(sympy.sqrt(X) >= 1),
     "may have no value": lambda: sr.reliability(sympy.Piecewise((2, a))),
     "must have 4 entries, not 3": lambda: sr.from_table([0, 1, 1], [a, b]),
     "flat list of states, not dict": lambda: sr.from_table({0: 1, 1: 0}, [a]),

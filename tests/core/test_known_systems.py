@@ -47,6 +47,7 @@ def test_supply_system():
         "55738041522307/625000000000000",
         "473561772147693/625000000000000",
     ]
+    assert sr.unfold(model) == model.structure
     assert Counter(sr.truth_table(model)) == {0: 175, 1: 9, 2: 63, 3: 9}
 
 

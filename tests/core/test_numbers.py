@@ -107,6 +107,11 @@ def test_constants_of_a_formula_do_not_cancel_to_nothing(form):
     assert str(sr.probability(a & b, {a: p, b: tiny}, digits=5, form=form)) == "1.0e-200*p"
 
 
+def test_constants_of_other_analyses_do_not_cancel_either():
+    data = {a: p, b: p * (1 - exp(-Rational(1, 10**200)))}
+    assert str(sr.importance(a & b, data, digits=5)[a]) == "1.0e-200*p"
+
+
 def test_a_rational_too_long_for_python_to_print():
     value = sr.reliability(sr.series(*sr.components("x:600")), "0.123456789")
     plain = Rational(123456789, 10**9) ** 600

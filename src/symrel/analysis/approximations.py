@@ -21,7 +21,7 @@ from symrel.budget import check_limit
 from symrel.engine.arithmetic import balanced, total
 from symrel.engine.families import SetDiagram
 from symrel.logic.model import as_model
-from symrel.numbers import rational, whole_number
+from symrel.numbers import rational, whole_number, with_rounded_constants
 
 
 @dataclass(frozen=True, repr=False)
@@ -83,7 +83,7 @@ def cut_set_approximations(
         (bound,) = with_digits(lambda: [_rounded_bound(sets, weights, cut_off)], digits)
     else:
         bound = _listed_bound(sets, weights, cut_off)
-        bound = bound if digits is None else sympy.N(bound, digits)
+        bound = bound if digits is None else with_rounded_constants(bound, digits)
 
     def rare_event(numbers: Numbers) -> list[Ratio]:
         return [(_sum(sets, [row[1] for row in numbers.rows], numbers.one, cut_off), numbers.one)]

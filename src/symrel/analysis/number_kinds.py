@@ -16,7 +16,7 @@ from symrel.engine.arithmetic import Counts, Rounded, Row, fold_modules, total
 from symrel.engine.modules import Decomposition
 from symrel.errors import LimitError
 from symrel.logic.opaque import unfolded_shape
-from symrel.numbers import rational, to_digits
+from symrel.numbers import rational, to_digits, with_rounded_constants
 
 # A result as a numerator and a denominator, so that a zero beneath can be told.
 Ratio = tuple[Any, Any]
@@ -160,7 +160,7 @@ def calculate(
     chances = {chance for row in set(rows) for chance in row}
     if digits is None or not all(chance.is_number for chance in chances):
         results = _exactly(rows, compute)
-        return results if digits is None else [sympy.N(result, digits) for result in results]
+        return results if digits is None else [with_rounded_constants(result, digits) for result in results]
     try:
         return _rounded(rows, digits, compute)
     except _UndecidedError:

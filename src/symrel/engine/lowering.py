@@ -160,7 +160,8 @@ class Lowering:
             if not result.is_Rational:
                 at = ", ".join(map(str, values))
                 raise InputError(
-                    f"{part} must have a rational value in every state, but at ({at}) it is {result}."
+                    f"{part} must have a rational value in every state, but {type(part).__name__}({at}) is "
+                    f"{result}. Use a rational number or a table in its place."
                 )
             return Fraction(result.p, result.q)
 

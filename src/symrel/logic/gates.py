@@ -68,7 +68,7 @@ def unfold(expression: Any) -> Any:
     >>> sr.unfold(~sr.Gate("either", a | b))
     ~(a | b)
     """
-    expression = as_structure(expression, "The expression")
+    expression = as_structure(getattr(expression, "structure", expression), "The expression")
 
     def inside(part: Any) -> tuple[Any, ...]:
         return (part.definition,) if isinstance(part, Gate) else children(part)

@@ -6,13 +6,13 @@ from typing import Any
 
 import mpmath
 import sympy
-from flint import arb, ctx
+from flint import arb
 from sympy.core.function import AppliedUndef
 
 from symrel.analysis.anatomy import anatomy_of
 from symrel.analysis.chances import Chances, chances_of
 from symrel.analysis.lifetime.quadrature import numeric_function, precision_lock
-from symrel.analysis.numeric import _precision_lock
+from symrel.analysis.numeric import working_precision
 from symrel.analysis.probability import evaluate, success_event
 from symrel.engine.arithmetic import Rounded, weigh
 from symrel.engine.modules import Decomposition, decompose
@@ -21,7 +21,7 @@ from symrel.logic.components import state_count
 from symrel.logic.data import Law, StateLaw, default_symbols
 from symrel.logic.laws import Exponential, Weibull
 from symrel.logic.model import Model, as_model
-from symrel.numbers import to_digits, whole_number
+from symrel.numbers import whole_number, with_rounded_constants
 
 _TIME = sympy.Dummy("t", positive=True)
 
@@ -70,7 +70,7 @@ class Life:
         def reliability(time: Any) -> Any:
             values = rows_at(time)
             # FLINT's numbers fold many times faster than mpmath's. Only their midpoints are used.
-            with _precision_lock, ctx.workprec(mpmath.mp.prec):
+            with working_precision(mpmath.mp.prec):
                 rows = [[_as_ball(value, time) for value in row] for row in values]
                 works = weigh(self.system, [rows[place] for place in order], Rounded(arb(1)))[1]
                 return mpmath.mpf(tuple(map(int, works.mid().man_exp())))
@@ -138,7 +138,7 @@ def checked_digits(digits: int | None) -> int | None:
 def rounded(result: sympy.Expr, digits: int | None) -> sympy.Expr:
     if digits is None or result.is_infinite:
         return result
-    return to_digits(result, digits) if result.is_number else sympy.N(result, digits)
+    return with_rounded_constants(result, digits)
 
 
 def _default_laws(components: Sequence[Any]) -> dict[Any, Exponential]:
