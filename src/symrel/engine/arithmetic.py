@@ -9,8 +9,10 @@ from operator import mul
 from typing import Any, Protocol
 
 import numpy as np
+from flint import fmpz
 
 from symrel.engine.diagram import Diagram, objects, weighted_counts, weighted_sums
+from symrel.engine.memory import check_memory
 from symrel.engine.modules import Decomposition, Product, slots_of
 
 Row = Sequence[Any]
@@ -72,23 +74,14 @@ class Counts:
         return balanced(mul, [total(row) for row, _ in factors], self.one) - true, true
 
     def diagram(self, diagram: Diagram, rows: Sequence[Row]) -> Row:
+        if isinstance(self.one, int | fmpz):
+            # FLINT aborts the process if an allocation fails. A number is kept for each layer and live node.
+            longest = sum(total(row).bit_length() for row in rows) / 8
+            alive = len(rows) / 2 + 3 * max(map(len, diagram.layers), default=0)
+            advice = "Or ask for digits=, which needs far less."
+            check_memory(longest * alive, "The exact value", advice)
         (true,) = weighted_counts(diagram, rows, self.one)
         return balanced(mul, [total(row) for row in rows], self.one) - true, true
-
-
-class Exact:
-    """Any exact ring, in which false is one minus true."""
-
-    def __init__(self, one: Any) -> None:
-        self.one = one
-
-    def product(self, factors: Sequence[Factor]) -> Row:
-        true = balanced(mul, [total(row, states) for row, states in factors], self.one)
-        return self.one - true, true
-
-    def diagram(self, diagram: Diagram, rows: Sequence[Row]) -> Row:
-        true = weighted_sums(diagram, rows, objects([self.one * 0, self.one]))[diagram.roots[0]]
-        return self.one - true, true
 
 
 class Rounded:

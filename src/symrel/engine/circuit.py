@@ -3,6 +3,7 @@
 from abc import ABC, abstractmethod
 from collections.abc import Hashable, Iterable, Mapping, Sequence
 from enum import Enum
+from operator import neg
 from typing import Any, ClassVar
 
 from symrel.engine.diagram import Diagram
@@ -77,14 +78,14 @@ class Circuit:
     def all_of(self, edges: Iterable[int]) -> int:
         distinct = dict.fromkeys(edges)
         distinct.pop(TRUE, None)
-        if FALSE in distinct or any(-edge in distinct for edge in distinct):
+        if FALSE in distinct or not distinct.keys().isdisjoint(map(neg, distinct)):
             return FALSE
         if len(distinct) <= 1:
             return next(iter(distinct), TRUE)
         return self._node(Kind.AND, tuple(distinct), None, frozenset(distinct))
 
     def any_of(self, edges: Iterable[int]) -> int:
-        return -self.all_of(-edge for edge in edges)
+        return -self.all_of(map(neg, edges))
 
     def recipe(self, recipe: Recipe, edges: Iterable[int]) -> int:
         inputs = tuple(edges)

@@ -28,11 +28,11 @@ def free_bytes() -> float:
     return free - _MARGIN
 
 
-def check_memory(needed: float, what: str) -> None:
+def check_memory(needed: float, what: str, advice: str = "Or use symrel.probability_bounds.") -> None:
     if needed > _NEGLIGIBLE and needed > (free := free_bytes()):
         raise LimitError(
             f"{what} may need {needed / 2**20:,.0f} MB, but this process can take only "
-            f"{max(free, 0) / 2**20:,.0f} MB more. Give it more memory, or use symrel.probability_bounds."
+            f"{max(free, 0) / 2**20:,.0f} MB more. Give it more memory. {advice}"
         )
 
 

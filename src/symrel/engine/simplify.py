@@ -68,6 +68,9 @@ def merge_like_gates(circuit: Circuit, roots: Sequence[int]) -> Pass:
         if edge > 0 and circuit.kinds[edge] is Kind.AND and uses[edge] == 1
     }
 
+    if not absorbed:
+        return circuit, list(roots)
+
     def conjoin(new: Circuit, node: int, translate: Callable[[int], int]) -> int:
         flat, pending = [], [node]
         while pending:
@@ -112,6 +115,8 @@ def absorb_known_inputs(circuit: Circuit, roots: Sequence[int]) -> Pass:
             facts |= learnt
             pending.append(learnt)
         pending += dominated[node]
+    if all(tuple(edges) == inputs[node] for node, edges in kept.items()):
+        return circuit, list(roots)
     return _copy(circuit, roots, nodes, lambda new, node, translate: new.all_of(map(translate, kept[node])))
 
 
@@ -131,10 +136,20 @@ def _dominators(circuit: Circuit, roots: Sequence[int], nodes: Sequence[int]) ->
 
 def factor_shared_inputs(circuit: Circuit, roots: Sequence[int]) -> Pass:
     """a & x | a & y becomes a & (x | y), and so does its dual."""
-    uses = _uses(circuit, roots)
+    uses, inputs = _uses(circuit, roots), circuit.inputs
+
+    def has_common_factor(node: int) -> bool:
+        factors = [inner for edge in inputs[node] if edge < 0 and uses[-edge] == 1 for inner in inputs[-edge]]
+        return len(set(factors)) < len(factors)
+
+    candidates = {node for node in uses if circuit.kinds[node] is Kind.AND and has_common_factor(node)}
+    if not candidates:
+        return circuit, list(roots)
 
     def conjoin(new: Circuit, node: int, translate: Callable[[int], int]) -> int:
-        edges = [translate(edge) for edge in circuit.inputs[node]]
+        edges = [translate(edge) for edge in inputs[node]]
+        if node not in candidates:
+            return new.all_of(edges)
         holders = defaultdict(list)
         for old, edge in zip(circuit.inputs[node], edges, strict=True):
             if edge < 0 and new.kinds[-edge] is Kind.AND and uses[abs(old)] == 1:
@@ -167,6 +182,10 @@ def group_companions(circuit: Circuit, roots: Sequence[int]) -> Pass:
         if is_free and all(circuit.kinds[parent] is Kind.AND for parent in parents):
             by_users[tuple(parents)].append(edge)
     companions = {edge: group for group in by_users.values() if len(group) > 1 for edge in group}
+    if all(
+        len(group) == len(circuit.inputs[node]) for edge, group in companions.items() for node in users[edge]
+    ):
+        return circuit, list(roots)
 
     def conjoin(new: Circuit, node: int, translate: Callable[[int], int]) -> int:
         groups = (
@@ -201,9 +220,13 @@ def find_modules(circuit: Circuit, roots: Sequence[int]) -> set[int]:
     modules = set()
     for node in range(2, len(inputs)):
         if entered[node]:
-            below = [abs(edge) for edge in inputs[node] if abs(edge) != TRUE]
-            first = min((earliest[child] for child in below), default=entered[node] + 1)
-            last = max((latest[child] for child in below), default=0)
+            if not inputs[node]:
+                modules.add(node)
+                continue
+            first, last = clock, 0
+            for child in map(abs, inputs[node]):
+                if child != TRUE:
+                    first, last = min(first, earliest[child]), max(last, latest[child])
             if entered[node] < first and last < left[node]:
                 modules.add(node)
             earliest[node], latest[node] = min(earliest[node], first), max(latest[node], last)
