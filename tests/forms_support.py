@@ -7,8 +7,7 @@ from random import Random
 
 import oracle
 import sympy
-from hypothesis import settings
-from hypothesis import strategies as st
+from hypothesis import settings, strategies as st
 
 import symrel as sr
 

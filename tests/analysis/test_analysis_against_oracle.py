@@ -7,8 +7,7 @@ from math import prod
 import oracle
 import pytest
 import sympy
-from hypothesis import assume, given, settings
-from hypothesis import strategies as st
+from hypothesis import assume, given, settings, strategies as st
 from reference import fraction
 from systems import cases
 

@@ -3,8 +3,7 @@ import re
 import pytest
 import sympy
 import systems
-from hypothesis import given
-from hypothesis import strategies as st
+from hypothesis import given, strategies as st
 
 import symrel as sr
 from symrel.logic.junctions import junction

@@ -7,8 +7,7 @@ import networkx as nx
 import pytest
 import sympy
 import systems
-from hypothesis import given
-from hypothesis import strategies as st
+from hypothesis import given, strategies as st
 from sympy import Rational, exp
 
 import symrel as sr

@@ -4,8 +4,7 @@ import oracle
 import pytest
 import sympy
 from forms_support import FEWER, FIGURE_22, all_cubes, cheapest, named, table_of, tables, twelve_links
-from hypothesis import given
-from hypothesis import strategies as st
+from hypothesis import given, strategies as st
 from systems import cases as systems
 
 import symrel as sr

@@ -4,8 +4,7 @@ from random import Random
 import pytest
 import sympy
 from forms_support import FEWER, table_of, tables
-from hypothesis import given
-from hypothesis import strategies as st
+from hypothesis import given, strategies as st
 from systems import cases as systems
 
 import symrel as sr

@@ -5,8 +5,7 @@ import oracle
 import pytest
 import sympy
 from forms_support import FEWER, FIGURE_22, tables
-from hypothesis import given
-from hypothesis import strategies as st
+from hypothesis import given, strategies as st
 from systems import cases as systems
 
 import symrel as sr

@@ -3,8 +3,7 @@ import pickle
 import pytest
 import sympy
 from forms_support import FEWER, FIGURE_22, TABLE_9, all_cubes, cheapest, table_of, tables
-from hypothesis import given
-from hypothesis import strategies as st
+from hypothesis import given, strategies as st
 from reference import CASES, rows
 from systems import cases as systems
 

@@ -9,8 +9,7 @@ import pytest
 import sympy
 import systems
 from click.testing import CliRunner
-from hypothesis import assume, given, settings
-from hypothesis import strategies as st
+from hypothesis import assume, given, settings, strategies as st
 from sympy import Rational, exp, gamma, log, oo, stats
 
 import symrel as sr

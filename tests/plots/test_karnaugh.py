@@ -6,8 +6,7 @@ import oracle
 import pytest
 import sympy
 from drawn import AWKWARD, centre, encloses, faults, shown
-from hypothesis import given, settings
-from hypothesis import strategies as st
+from hypothesis import given, settings, strategies as st
 from matplotlib.colors import to_rgb
 from matplotlib.patches import PathPatch
 from systems import cases
