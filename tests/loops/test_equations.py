@@ -199,7 +199,11 @@ def ring(size):
 
 def test_large_results_are_gates_that_pickle():
     size, half = 45, Fraction(1, 2)
-    solution = pickle.loads(pickle.dumps(sr.solve_boolean(ring(size))))
+    # In a poor order of the unknowns, the general solution takes millions of nodes.
+    with sr.limits(nodes=300_000):
+        solution = sr.solve_boolean(ring(size))
+        assert solution.general
+    solution = pickle.loads(pickle.dumps(solution))
     first = solution.unknowns[0]
     least = solution.least[first]
     assert isinstance(least, sr.Gate) and pickle.loads(pickle.dumps(least)) == least

@@ -56,7 +56,8 @@ class OrderSearch:
             if below or node in leaves or not node:
                 self._below[node] = below
                 self._weight[node] = min(sum(map(self._weight.__getitem__, below)), 1e300) or 1
-        self._in_a_row = {
+        # The roots keep their order too: callers list related events side by side.
+        self._in_a_row = {0} | {
             node for node in nodes if circuit.kinds[node] is Kind.RECIPE and circuit.data[node].keeps_order
         }
         self._rules: list[list[int]] = []
