@@ -93,3 +93,8 @@ def test_the_cyclic_fault_tree(cases):
         sr.probability(tree, 0.1)
     assert sr.probability(tree, 0.1, loops="least") == 1 - Fraction(9, 10) ** 4
     assert sr.probability(tree, 0.1, loops="greatest") == 1
+
+
+def test_an_unknown_defined_by_its_name_and_by_its_symbol():
+    with pytest.raises(sr.SymrelError, match="x is defined twice"):
+        sr.Model(x, equations={"x": a, x: b})

@@ -95,12 +95,7 @@ class Model:
             raise InputError(
                 f"The model has no output {top!r}; it has {listing(outputs)}.{suggestion(top, outputs)}"
             )
-        definitions = {
-            sympy.Symbol(unknown) if isinstance(unknown, str) else unknown: as_event(
-                rhs, f"The definition of {getattr(unknown, 'name', unknown)}"
-            )
-            for unknown, rhs in (equations or {}).items()
-        }
+        definitions = _definitions(equations or {})
         mentioned = components_of(*outputs.values(), *definitions.values())
         data, self._unused_names = match_data(
             (symbol for symbol in mentioned if symbol not in definitions), probabilities
@@ -248,6 +243,16 @@ def _named_outputs(structure: Any) -> dict[str, Any]:
     if not structure or not all(isinstance(name, str) for name in structure):
         raise InputTypeError("A model's outputs must be a non-empty mapping from names to expressions.")
     return {name: as_structure(output, f"The output {name}") for name, output in structure.items()}
+
+
+def _definitions(equations: Mapping[Any, Any]) -> dict[Any, Any]:
+    definitions = {}
+    for key, rhs in equations.items():
+        unknown = sympy.Symbol(key) if isinstance(key, str) else key
+        if unknown in definitions:
+            raise InputError(f"The unknown {key} is defined twice, by its name and by its symbol. Keep one.")
+        definitions[unknown] = as_event(rhs, f"The definition of {getattr(key, 'name', key)}")
+    return definitions
 
 
 def _restore(names: list[str], unknowns: list[Any], packed: Any, arguments: dict[str, Any]) -> Model:
