@@ -135,8 +135,8 @@ def test_a_model_with_groups_pickles():
 
 
 def test_likely_slips_are_noted():
-    with pytest.warns(sr.SymrelWarning, match="sum to 9/10"):
-        sr.CommonCauseGroup("g", [a, b], "alpha-factor", [0.7, 0.2])
+    with pytest.warns(sr.SymrelWarning, match="sum to 9999/10000"):
+        sr.CommonCauseGroup("g", [a, b], "alpha-factor", [0.974, 0.0259])
     group = sr.CommonCauseGroup("g", ["pump1", "pmup2"], "beta-factor", 0.1)
     with pytest.warns(sr.SymrelWarning, match="Did you mean 'pump2'"):
         sr.Model(sr.parse("pump1 | pump2"), 0.9, common_causes=[group])
@@ -147,6 +147,7 @@ def test_likely_slips_are_noted():
     [
         (([a, b], "phi-factor", [0.7, 0.1]), "must sum to 1, not 4/5"),
         (([a, b], "alpha-factor", [0, 0]), "must sum to 1, not 0"),
+        (([a, b], "alpha-factor", [0.7, 0.2]), "must sum to 1, not 9/10"),
         (([a, b], "beta-factor", -0.2), "between 0 and 1"),
         (([a, b], "beta-factor", [0.1, 0.2]), "takes one factor, not 2"),
         (([a, b, c], "MGL", [0.1, 0.2, 0.3]), "takes 1 to 2 factors, not 3"),
@@ -170,3 +171,19 @@ def test_groups_that_cannot_be_spelt_out():
     xs = sr.components("x:40")
     with pytest.raises(sr.LimitError, match="causes"):
         sr.Model(sr.parallel(*xs), common_causes=[sr.CommonCauseGroup("g", xs, "MGL", [0.5] * 39)])
+
+
+def test_without_data_the_members_share_one_symbolic_rate():
+    mean = sr.mttf(sr.Model((a | b) & c, common_causes=[pair(split="rate")]))
+    shared, own = sympy.symbols("lambda_g lambda_c")
+    assert sympy.cancel(mean - 2 / (shared + own) + 1 / (Rational(19, 10) * shared + own)) == 0
+
+
+def test_the_alpha_factors_of_a_file_are_scaled_to_sum_to_one(tmp_path):
+    file = tmp_path / "f.xml"
+    group = sr.CommonCauseGroup("g", [a, b], "alpha-factor", [0.75, 0.25], 0.1)
+    tree = sr.Model(a & b, sense="failure", common_causes=[group])
+    sr.save(tree, file)
+    file.write_text(file.read_text().replace("0.75", "0.6").replace("0.25", "0.2"))
+    assert sr.probability(sr.load(file)) == Rational(4, 100) + Rational(96, 100) * Rational(6, 100) ** 2
+    assert "sum to 4/5" in sr.load(file).notices[0]

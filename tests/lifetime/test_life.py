@@ -242,3 +242,9 @@ def test_the_command_keys_the_mean_lives_by_level():
     result = CliRunner().invoke(main, ["analyze", "levels(a | b, a & b)", "--mttf", "--json"])
     by_level = json.loads(result.output)["mttf_by_level"]
     assert list(by_level) == ["1", "2"] and by_level["2"] == {"formula": "1/(lambda_a + lambda_b)"}
+
+
+def test_a_reliable_life_with_a_symbolic_probability_holds_for_each_of_its_values():
+    laws, low, high = {a: sr.exponential(1), b: p}, Rational(1, 4), Rational(3, 4)
+    assert [sr.reliable_life(a & b, laws).subs(p, value) for value in (low, high)] == [0, log(2 * high)]
+    assert [sr.reliable_life(a | b, laws).subs(p, value) for value in (low, high)] == [log(3), oo]

@@ -3,6 +3,7 @@
 import click
 import sympy
 
+from symrel.analysis.lifetime.life import has_data
 from symrel.analysis.lifetime.moments import mttf
 from symrel.cli.report import Request, Section, decimal_text, value_data, value_lines
 from symrel.engine.flat import highest_state
@@ -17,7 +18,7 @@ def report(model: Model, request: Request) -> list[Section]:
     if not request.options.get("mttf"):
         return []
     given = model.probabilities.values()
-    if given and not any(isinstance(datum, Law | StateLaw) for datum in given):
+    if has_data(model) and not any(isinstance(datum, Law | StateLaw) for datum in given):
         raise InputError(
             "--mttf needs lifetime laws, but every component has a fixed probability. "
             "Give the laws in a file, or add --symbolic for a formula in the failure rates."

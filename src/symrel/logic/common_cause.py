@@ -21,6 +21,8 @@ from symrel.logic.opaque import Opaque, children, components_of, rebuilt, transf
 from symrel.numbers import exact_probability
 
 MODELS = ("beta-factor", "MGL", "alpha-factor", "phi-factor")
+# Published alpha factors have three or four digits, so their sum may miss 1 by this much.
+_ROUNDING = sympy.Rational(1, 1000)
 
 
 @dataclass(frozen=True)
@@ -41,7 +43,7 @@ class CommonCauseGroup:
     model
         ``"beta-factor"``, ``"MGL"`` (multiple Greek letter), ``"alpha-factor"`` or ``"phi-factor"``.
     factors
-        β; or ρ₂, ρ₃, ...; or α₁, α₂, ...; or φ₁, φ₂, ..., which must sum to 1. They are numbers or
+        β; or ρ₂, ρ₃, ...; or α₁, α₂, ... or φ₁, φ₂, ..., which must sum to 1. They are numbers or
         symbols. Those left out at the end are zero.
     probability
         A probability or a law for every member, with the meaning of ``p``: that of having failed in a
@@ -108,10 +110,13 @@ class CommonCauseGroup:
                 f"The {self.model} group {self.name} of {size} members takes {wanted}, not {len(factors)}."
             )
         total = sympy.expand(sympy.Add(*factors))
-        is_off = (total - 1).is_zero is False
-        if (self.model == "phi-factor" and is_off) or (self.model == "alpha-factor" and total == 0):
-            raise InputError(f"The {self.model}s of the group {self.name} must sum to 1, not {total}.")
-        if self.model == "alpha-factor" and is_off:
+        if self.model in ("alpha-factor", "phi-factor") and (total - 1).is_zero is False:
+            is_rounded = total.is_number and abs(total - 1) <= _ROUNDING
+            if self.model == "phi-factor" or not is_rounded:
+                raise InputError(
+                    f"The {self.model}s of the group {self.name} must sum to 1, not {total}. Correct them, "
+                    "or divide each by their sum."
+                )
             message = (
                 f"The alpha-factors of the group {self.name} sum to {total}, not 1. Only their ratios count."
             )

@@ -1,6 +1,6 @@
 """A system whose reliability over time is the survival function of its life."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
@@ -20,7 +20,7 @@ from symrel.errors import InputError, listing
 from symrel.logic.components import state_count
 from symrel.logic.data import Law, StateLaw, default_symbols
 from symrel.logic.laws import Exponential, Weibull
-from symrel.logic.model import Model, as_model
+from symrel.logic.model import Model, as_model, written
 from symrel.numbers import whole_number, with_rounded_constants
 
 _TIME = sympy.Dummy("t", positive=True)
@@ -97,8 +97,8 @@ def life_of(phi: Any, laws: Any, level: int, loops: str | None, question: str, t
     If ``time`` is a symbol, a probability that holds it is a function of time.
     """
     model = as_model(phi, laws, loops)
-    if laws is None and not (model.probabilities or model._unused_names):
-        model = as_model(model, _default_laws(model.components))
+    if laws is None and not has_data(model):
+        model = as_model(model, _default_laws(model))
     works = success_event(model, level)
     system = decompose(works)
     data = {c: model.probabilities.get(c) for c in model.components}
@@ -141,14 +141,24 @@ def rounded(result: sympy.Expr, digits: int | None) -> sympy.Expr:
     return with_rounded_constants(result, digits)
 
 
-def _default_laws(components: Sequence[Any]) -> dict[Any, Exponential]:
+def has_data(model: Model) -> bool:
+    """Whether the user gave any. A model with common causes otherwise holds symbols of its own."""
+    given = written(model)
+    has_group_data = any(group.probability is not None for group in given.common_causes)
+    return bool(given.probabilities or model._unused_names or has_group_data)
+
+
+def _default_laws(model: Model) -> dict[Any, Exponential]:
+    """A rate for each component, which the members of a common-cause group share."""
+    groups = written(model).common_causes
+    components = (model.replace(common_causes=()) if groups else model).components
     if many := [component for component in components if state_count(component) > 2]:
         raise InputError(
             f"No law is given for {listing(many)}. Pass a state_law for each multi-state component."
         )
-    return {
-        c: Exponential(sympy.Symbol(f"lambda{p.name[1:]}")) for c, p in default_symbols(components).items()
-    }
+    subscripts = {c.name: p.name[1:] for c, p in default_symbols(components).items()}
+    subscripts |= {member.name: f"_{group.name}" for group in groups for member in group.members}
+    return {c: Exponential(sympy.Symbol(f"lambda{subscripts[c.name]}")) for c in components}
 
 
 def _check_monotone(event: Any, ageing: list[Any], question: str) -> None:

@@ -61,7 +61,11 @@ def reliable_life(
             if last != target
             else f"The reliability tends to {target} itself. Ask for a level above that."
         ) from None
-    return rounded(time, digits)
+    # With a symbol for a fixed probability, the level may lie outside the range of R(t).
+    ends = [(sympy.S.Zero, first <= target)] * bool(first.free_symbols)
+    if last is not None and last.free_symbols:
+        ends.append((sympy.oo, last >= target))
+    return sympy.Piecewise(*ends, (rounded(time, digits), True))
 
 
 def _solved(expansion: Expansion, target: sympy.Expr) -> sympy.Expr:

@@ -30,6 +30,7 @@ class Data:
         self.index = index
         self._deviates: set[str] = set()
         self._units: set[str] = set()
+        self._rescaled: list[str] = []
         self._parameters: dict[Definition, Any] = {}
         formulas = {
             parameter: index.only_part(parameter.element, parameter.name, parameter.content, "expression")
@@ -49,7 +50,7 @@ class Data:
             self._parameters[parameter] = self._value(formulas[parameter], parameter)
 
     def notices(self) -> list[str]:
-        notices = []
+        notices = list(self._rescaled)
         if self._deviates:
             notices.append(f"Random deviates count at their means: {listing(sorted(self._deviates))}.")
         if "histogram" in self._deviates:
@@ -161,6 +162,12 @@ class Data:
         formula = index.only_part(distribution, "<distribution>", list(distribution), "expression")
         probability = self._probability(formula, group)
         factors = self._factors(group, {"beta-factor": len(names), "MGL": 2}.get(model, 1), len(names))
+        # Other tools take such a file, since only the ratios enter the standard's formula.
+        if model == "alpha-factor" and (total := sympy.Add(*factors)) not in (0, 1):
+            factors = [factor / total for factor in factors]
+            self._rescaled.append(
+                f"The alpha-factors of {group.name} sum to {total}, not 1, and are divided by that sum."
+            )
         with located(index.documents.source_of(element), element.sourceline):
             return CommonCauseGroup(group.name, names, model, factors, probability)
 
