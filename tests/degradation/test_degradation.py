@@ -255,3 +255,12 @@ def test_the_command_prints_a_table_or_writes_csv(tmp_path):
     assert "own file" in run("--csv", file).output and sr.load(file) == chain()
     sr.save(a | b, file)
     assert "symrel analyze" in run().output
+
+
+def test_names_stay_text_in_the_csv_file(tmp_path):
+    block = sr.Block("=č", mean_life=100, initial_reliability=0.9, danger=0.8)
+    sr.save(sr.DegradationModel(sympy.Symbol("=č"), [block], step=1, steps=1), tmp_path / "f.toml")
+    arguments = ["degrade", str(tmp_path / "f.toml"), "--runs", "1", "--blocks", "--csv"]
+    CliRunner().invoke(main, [*arguments, str(tmp_path / "f.csv")])
+    assert "block,'=č," in (tmp_path / "f.csv").read_text(encoding="utf-8-sig")
+    assert "End its name in .csv" in CliRunner().invoke(main, [*arguments, str(tmp_path / "f.xlsx")]).output

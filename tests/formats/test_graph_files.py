@@ -113,3 +113,41 @@ def test_round_trip(tmp_path, name):
         back = sr.load(tmp_path / name)
         assert sr.truth_table(back, sr.components(names)) == table(graph, terminals, failing, names)
         assert back.probabilities == model.probabilities
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "# Directed graph: roads\na b 0.9\nc b 0.8\na c 0.5\n",
+        "# directed: true\na b 0,9\nc b 0,8\na c 0,5\n",
+        "source,target,p,Directed\na,b,0.9,TRUE\nc,b,0.8,TRUE\na,c,0.5,TRUE\n",
+    ],
+)
+def test_ways_to_say_that_edges_are_directed(read, text):
+    assert sr.reliability(read("f.edges", text, terminals=["a", "c"])) == sympy.Rational(1, 2)
+
+
+def test_decimal_commas_between_spaces_and_terminals_in_a_set(read):
+    assert sr.reliability(read("f.edges", "1 2 0,9\n2 3 0,8\n1 3 0,5\n", terminals={1, 3})) == EITHER_WAY
+
+
+def test_graphml_edges_with_one_id_and_a_default_for_all_parts(read):
+    key = '<key id="k" for="all" attr.name="p" attr.type="double"><default>0.9</default></key>'
+    parts = '<node id="a"/><node id="b"/>' + '<edge id="e" source="a" target="b"/>' * 2
+    model = read("f.graphml", f"<graphml>{key}<graph>{parts}</graph></graphml>")
+    assert sr.reliability(model) == sympy.Rational(99, 100) * sympy.Rational(81, 100)
+
+
+def test_likely_oversights_get_a_notice(read):
+    assert "a is the only terminal" in read("f.edges", "a b\n", terminals=["a"]).notices[0]
+    assert "data of the edges is not used" in sr.network_model(TRIANGLE, failing="nodes").notices[0]
+    graph = TRIANGLE.copy()
+    graph.add_node("a", reliabilty=0.5, capacity=3)
+    assert sr.network_model(graph).notices == (
+        "The attribute reliabilty of the nodes is not used. Did you mean 'reliability'?",
+    )
+
+
+def test_a_graph_file_says_that_it_drops_a_gates_name(tmp_path):
+    with pytest.warns(sr.SymrelWarning, match="not its name backbone"):
+        sr.save(sr.Gate("backbone", sr.connected(TRIANGLE)), tmp_path / "f.gml")

@@ -162,3 +162,22 @@ def test_terminals_on_the_command(tmp_path):
     (tmp_path / "n.csv").write_text('source,target\n"Bonn, Rhein",Ulm\nUlm,Kiel\n')
     assert " 9/10" in run("""analyze n.csv -p 0.9 --terminals '"Bonn, Rhein",Ulm'""").output
     assert " 729/1000" in run("analyze n.csv -p 0.9 --terminals Kiel --terminals Ulm --failing both").output
+
+
+def test_open_psa_keeps_the_order_of_the_outputs(tmp_path):
+    x, y = sr.components("x y")
+    sr.save(sr.Model({"f": x & y, "g": x | y, "e": x ^ y}, sense="failure"), tmp_path / "f.xml")
+    assert list(sr.load(tmp_path / "f.xml").outputs) == ["f", "g", "e"]
+
+
+def test_a_loop_is_structure_that_a_model_file_keeps(tmp_path):
+    x, y = sr.components("x y")
+    sr.save(sr.Model(x, 0.9, equations={x: x & y}), tmp_path / "f.toml")
+    run(f"convert '{tmp_path}/f.toml' '{tmp_path}/g.toml' --structure-only")
+    assert sr.load(tmp_path / "g.toml") == sr.Model(x, equations={x: x & y})
+
+
+def test_a_rate_without_its_law(tmp_path):
+    (tmp_path / "f.toml").write_text('format = 1\nstructure = "a"\n[components]\na = { rate = 0.1 }\n')
+    with pytest.raises(sr.SymrelError, match=r'line 4.*"law" is missing'):
+        sr.load(tmp_path / "f.toml")

@@ -194,3 +194,29 @@ def test_names_stay_text(tmp_path):
     sr.save(system, tmp_path / "f.xlsx")
     cell = openpyxl.load_workbook(tmp_path / "f.xlsx").active["A1"]
     assert (cell.value, cell.data_type) == ("=1+1", "s")
+
+
+@pytest.mark.parametrize("line", ["# Fault tree: 1 means failed", "#fault tree : 1 means failed"])
+def test_the_remark_of_a_fault_tree_as_people_type_it(tmp_path, line):
+    for name, text in (("f.csv", TABLE), ("f.pla", ".i 1\n.o 1\n1 1\n")):
+        (tmp_path / name).write_text(f"{line}\n{text}", encoding="utf-8")
+        assert sr.load(tmp_path / name).sense == "failure"
+
+
+@pytest.mark.parametrize("gap", [" ", "\xa0", "\u202f", "'"])
+def test_spaces_between_thousands_do_not_hide_the_separator(tmp_path, gap):
+    (tmp_path / "f.csv").write_text(f"name;mttf\na;12{gap}500\nb;1{gap}000,5\n", encoding="utf-8")
+    assert sr.load_data(tmp_path / "f.csv") == {"a": sr.exponential("1/12500"), "b": sr.exponential("2/2001")}
+
+
+def test_a_column_of_units_cannot_scale_the_numbers_unseen(tmp_path):
+    def data(first, second):
+        (tmp_path / "f.csv").write_text(f"name,rate,unit\na,5,{first}\nb,5,{second}\n")
+        return sr.load_data(tmp_path / "f.csv")
+
+    assert data("1/h", "per hour") == data("A", "D") == dict.fromkeys("ab", sr.exponential(5))
+    for unit in ("FIT", "1E-6/h", "per 10^6 h"):
+        with pytest.raises(sr.SymrelError, match="line 3: symrel does not convert the unit"):
+            data("1/h", unit)
+    with pytest.raises(sr.SymrelError, match="different units of time"):
+        data("1/h", "1/year")

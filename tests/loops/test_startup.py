@@ -341,3 +341,8 @@ def test_data_that_plays_no_part_is_pointed_out():
     with pytest.warns(sr.SymrelWarning, match="never operates"):
         idle = sr.Unit("A", SOURCE)
     assert sr.StartupSystem([idle]).availability("A", 5) == 0
+
+
+def test_a_support_that_cannot_be_read_names_its_unit():
+    with pytest.raises(sr.SymrelError, match="The support of pump cannot be read"):
+        sr.Unit("pump", GENERATIVE, support="grid |", starts=[0])

@@ -44,8 +44,14 @@ def command(source: Source, target: str, output_format: str | None, structure_on
         if source.top is not None:
             thing = thing.replace(structure={source.top: written(thing).outputs[source.top]})
         if structure_only:
-            thing = Model(thing.outputs, sense=thing.sense, name=thing.name)
+            thing = _without_data(thing, keeps_loops=kind == "toml")
     elif structure_only:
         raise wrong_kind(thing, source.source)
     save(thing, target, format=kind)
     click.echo(f"Wrote {target}.", err=True)
+
+
+def _without_data(model: Model, *, keeps_loops: bool) -> Model:
+    if keeps_loops and not written(model).common_causes:
+        return model.replace(probabilities=None, time=None, notices=())
+    return Model(model.outputs, sense=model.sense, name=model.name)

@@ -1,7 +1,5 @@
 """``symrel degrade``."""
 
-import csv
-import io
 from pathlib import Path
 from typing import Any
 
@@ -13,7 +11,8 @@ from symrel.degradation.results import Degradation, Paths, summary
 from symrel.degradation.running import degrade
 from symrel.errors import InputError
 from symrel.formats.disk import write_bytes
-from symrel.formats.files import load, wrong_kind
+from symrel.formats.files import format_by_extension, load, wrong_kind
+from symrel.formats.sheets import csv_bytes
 from symrel.numbers import exact_probability
 
 
@@ -58,6 +57,8 @@ def command(
         raise wrong_kind(model, source)
     if target is not None and Path(target).exists() and Path(target).samefile(source):
         raise InputError(f"--csv names the model's own file {source}. Choose another.")
+    if target is not None and format_by_extension(target) not in (None, "csv"):
+        raise InputError(f"--csv writes a CSV file, which {target} is not named as. End its name in .csv.")
     model = model.replace(**{key: value for key, value in changes.items() if value is not None})
     result = degrade(model, runs=runs, seed=seed, coupled=not uncoupled)
     curves = [("system", name, paths) for name, paths in result.system.items()]
@@ -69,9 +70,9 @@ def command(
     if target is None:
         click.echo(_text(result, model.name or Path(source).name, tables))
     elif target == "-":
-        click.echo(_csv(tables), nl=False)
+        click.echo(_csv(tables).decode("utf-8-sig").replace("\r\n", "\n"), nl=False)
     else:
-        write_bytes(Path(target), _csv(tables).encode())
+        write_bytes(Path(target), _csv(tables))
         click.echo(f"Wrote {target}.", err=True)
 
 
@@ -97,9 +98,6 @@ def _text(result: Degradation, title: str, tables: dict[tuple[str, str], list[li
     return "\n".join(lines)
 
 
-def _csv(tables: dict[tuple[str, str], list[list[str]]]) -> str:
-    text = io.StringIO()
-    writer = csv.writer(text, lineterminator="\n")
-    writer.writerow(["kind", "name", *next(iter(tables.values()))[0]])
-    writer.writerows([*key, *row] for key, rows in tables.items() for row in rows[1:])
-    return text.getvalue()
+def _csv(tables: dict[tuple[str, str], list[list[str]]]) -> bytes:
+    header = ["kind", "name", *next(iter(tables.values()))[0]]
+    return csv_bytes([header, *([*key, *row] for key, rows in tables.items() for row in rows[1:])], ",")

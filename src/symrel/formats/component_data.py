@@ -2,7 +2,8 @@
 
 import re
 import warnings
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
+from itertools import product
 from os import PathLike
 from typing import Any
 
@@ -35,6 +36,7 @@ _TABLE_SPELLINGS = {"rate": "failure rate", "shape": "weibull shape", "scale": "
 _STATE_HEADING = re.compile(r"(?:p|pr|prob|probability|state|probabilityofstate)?\(?([0-9]{1,4})\)?")
 _WITH_UNIT = re.compile(r"(.+?)\s*(?:\((.*)\)|\[(.*)\]|(?:in )?(%))")
 _TIME_UNIT = re.compile(r"(?:1? ?/ ?|per )?(?:([hdyas])(?:rs?|ours?|ays?|ears?|ec|econds?)?)(?:\^?-1|⁻¹)?")
+_SCALED_UNIT = re.compile(r"\b(fits?|fpmh|ppm|million|min(ute)?s?|weeks?|months?)\b|%|10\s?[\^*⁻⁶⁹]|\de-?\d")
 _NO_VALUE = ("", "-", "n/a", "na")
 
 # What a column holds, which is a quantity or a state's number, and the unit in its heading.
@@ -152,11 +154,11 @@ def value_columns(sheet: Sheet, header: Row, ignoring: set[int]) -> dict[int, Co
             if any(column[0] == other[0] for other in columns.values()):
                 raise sheet.error(header, f"two columns hold the same thing as {heading}. Keep one.")
             columns[at] = column
-    if len(units := set(_time_units(sheet, header, columns))) > 1:
-        raise sheet.error(
-            header, f"the columns are in different units of time ({listing(sorted(units))}). Use one."
-        )
     rows = sheet.body(header)
+    if len(units := {*_time_units(sheet, header, columns), *_row_units(sheet, header, rows, columns)}) > 1:
+        raise sheet.error(
+            header, f"the numbers are in different units of time ({listing(sorted(units))}). Use one."
+        )
     unused = [
         heading
         for at, heading in enumerate(header.cells)
@@ -181,6 +183,20 @@ def _time_units(sheet: Sheet, header: Row, columns: Mapping[int, Column]) -> Ite
             advice = "Convert the numbers to plain ones, and take it out of the heading."
             raise sheet.error(header, f"symrel does not know the unit in {header.cells[at]!r}. {advice}")
         yield match[1].replace("a", "y")
+
+
+def _row_units(
+    sheet: Sheet, header: Row, rows: Sequence[Row], columns: Mapping[int, Column]
+) -> Iterator[str]:
+    """The units of time in a column of units. Other text there may name a unit of the plant."""
+    places = [at for at, heading in enumerate(header.cells) if plain(heading) in ("unit", "units")]
+    for row, at in product(rows, places if columns else ()):
+        if match := _TIME_UNIT.fullmatch(unit := row.at(at).lower()):
+            # A lone letter is more likely a train or a block.
+            yield from [match[1].replace("a", "y")] * (unit not in ("a", "d", "s"))
+        elif _SCALED_UNIT.search(unit):
+            advice = "Convert the numbers to plain ones, and take the column out."
+            raise sheet.error(row, f"symrel does not convert the unit {row.at(at)!r}. {advice}")
 
 
 def row_values(sheet: Sheet, row: Row, columns: Mapping[int, Column], name: str) -> dict[Any, sympy.Expr]:

@@ -1,5 +1,6 @@
 """What the formats that list a function's rows have in common: PLA files and truth tables."""
 
+import re
 import warnings
 from collections.abc import Sequence
 from math import prod
@@ -22,6 +23,12 @@ Cube = tuple[tuple[int, ...] | None, ...]
 UNSPECIFIED = -1
 # Neither format has a place for the sense, so it goes in a comment.
 FAULT_TREE_REMARK = "# fault tree: 1 means failed"
+_SAYS_FAULT_TREE = re.compile(r"fault\W?tree\W+1\s+means\s+fail", re.I)
+
+
+def sense_in(text: str) -> str:
+    """The sense that comments and titles declare, however they are spaced or capitalised."""
+    return "failure" if _SAYS_FAULT_TREE.search(text) else "success"
 
 
 def blank_table(columns: Sequence[Any], what: str, fill: int = UNSPECIFIED) -> NDArray[np.int32]:

@@ -13,10 +13,11 @@ from symrel.formats.sheets import Row, Sheet, is_numeric, text_sheet
 from symrel.formats.text import error_at, located
 from symrel.logic.attributes import datum_from, plain
 from symrel.logic.model import Model
+from symrel.logic.networks import is_marked
 
 END_HEADINGS = (("source", "target"), ("from", "to"), ("node1", "node2"), ("tail", "head"))
 _NAME_HEADINGS = ("name", "component", "edge", "link")
-_DIRECTED = re.compile(r"\W*directed\W*", re.I)
+_DIRECTED = re.compile(r"\W*directed(\W*|\s+(graph|network|edge|arc).*|\W+(true|yes|1)\W*)", re.I)
 
 
 def _ends(row: Row) -> tuple[int, int] | None:
@@ -78,17 +79,17 @@ def read_edges(
     ends = _ends(header) or (0, 1)
     headings = [plain(cell) for cell in header.cells]
     name_at = next((headings.index(word) for word in _NAME_HEADINGS if word in headings), len(headings))
-    marks = {word: headings.index(word) for word in ("perfect", "type") if word in headings}
+    marks: dict[str, int] = {
+        word: headings.index(word) for word in ("perfect", "type", "directed") if word in headings
+    }
     columns = value_columns(sheet, header, ignoring={*ends, name_at, *marks.values()})
     rows = sheet.body(header)
     if not rows:
         raise FileError(f"{sheet.source} lists no edges.")
-    # Gephi says in a column whether an edge is directed.
-    directions = {row.at(marks["type"]).lower() == "directed" for row in rows} if "type" in marks else {False}
+    directions = {_is_arc(sheet, row, marks) for row in rows}
     if len(directions) > 1:
         raise sheet.error(header, "some edges are directed and some are not. Give the latter once each way.")
-    titles = [*sheet.remarks, *(" ".join(row.cells) for row in sheet.rows if row.line < header.line)]
-    is_directed = directions.pop() or any(_DIRECTED.fullmatch(title) for title in titles)
+    is_directed = directions.pop() or any(_DIRECTED.fullmatch(title) for title in sheet.titles(header))
     graph = networkx.MultiDiGraph() if is_directed else networkx.MultiGraph()
     for row in rows:
         tail, head = map(row.at, ends)
@@ -108,6 +109,15 @@ def read_edges(
     if twice := [f"{tail}–{head}" for (tail, head), count in counts.items() if count > 1]:
         notices.append(f"An edge that is listed again is a parallel one: {listing(twice, 4)}.")
     return graph_model(graph, sheet.source, terminals, failing, notices)
+
+
+def _is_arc(sheet: Sheet, row: Row, marks: Mapping[str, int]) -> bool:
+    """Whether a column says that the edge is directed. Gephi's is headed type."""
+    cells = {heading: row.at(at).lower() for heading, at in marks.items()}
+    with located(sheet.source, sheet.place(row)):
+        return "directed" in (cells.get("type"), cells.get("directed")) or (
+            cells.get("directed") != "undirected" and is_marked(cells, "directed")
+        )
 
 
 def _assumed_header(sheet: Sheet, notices: list[str]) -> Row:

@@ -3,13 +3,14 @@
 import io
 import re
 import unicodedata
+import warnings
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import Any
 
 import sympy
 
 from symrel.budget import check_limit
-from symrel.errors import FileError, InputError, listing
+from symrel.errors import FileError, InputError, SymrelWarning, listing
 from symrel.formats.text import as_utf8, clean_name, decode, error_at, glimpse, located
 from symrel.logic.attributes import network_model, plain, quantity_of
 from symrel.logic.branching import Branching
@@ -64,9 +65,13 @@ def read_graphml(content: bytes, source: str, terminals: Any, failing: str | Non
     for edge in root.iter("{*}edge"):
         if unknown := {edge.get("source"), edge.get("target")} - nodes:
             raise error_at(source, edge.sourceline, f"the edge ends at {unknown.pop()}, which is not a node.")
+        edge.attrib.pop("id", None)  # networkx would merge parallel edges that share one.
     for element in root.iter("{}*"):  # A file written by hand may lack the namespace.
         element.tag = f"{{{networkx.GraphMLReader.NS_GRAPHML}}}{element.tag}"
+    shared = {}
     for key in root.iter("{*}key"):
+        if key.get("for", "all") == "all" and (default := key.findtext("{*}default")):
+            shared[key.get("attr.name")] = default  # networkx applies only those of one kind of part.
         if quantity_of(key.get("attr.name")):
             key.set("attr.type", "string")  # As text, a number keeps every digit.
     graph = _parsed(
@@ -74,7 +79,7 @@ def read_graphml(content: bytes, source: str, terminals: Any, failing: str | Non
     )
     for kind, parts in (("node", graph.nodes(data=True)), ("edge", graph.edges(data=True))):
         for *_, attributes in parts:
-            attributes.update(graph.graph.get(f"{kind}_default", {}) | attributes)
+            attributes.update(shared | graph.graph.get(f"{kind}_default", {}) | attributes)
     return graph_model(graph, source, terminals, failing)
 
 
@@ -96,7 +101,7 @@ def _parsed(parse: Callable[[], Any], source: str, kind: str) -> Any:
             raise error_at(
                 source, int(place[1]), f"this is not {kind}: {str(error)[: place.start()]}."
             ) from None
-        raise FileError(f"{source} is not a {kind} graph: {error}.") from None
+        raise FileError(f"{source} is not a {kind} graph: {str(error).rstrip('.')}.") from None
 
 
 def graph_model(
@@ -120,8 +125,9 @@ def graph_model(
     with located(source):
         if terminals is None:
             terminals = _marked_terminals(graph)
-        elif isinstance(terminals, list | tuple):
-            terminals = [_node_called(terminal, graph, labels) for terminal in terminals]
+        elif isinstance(terminals, Iterable) and not isinstance(terminals, str):
+            gather = set if isinstance(terminals, set | frozenset) else list
+            terminals = gather(_node_called(terminal, graph, labels) for terminal in terminals)
         model = network_model(graph, terminals, graph.graph.get("failing") if failing is None else failing)
     return model.replace(notices=[*model.notices, *notices, *_doubts(graph, terminals)])
 
@@ -132,6 +138,8 @@ def _doubts(graph: Any, terminals: Any) -> Iterator[str]:
 
     if terminals is None:
         yield "No terminals are named, so all nodes must be joined."
+    elif len(set(terminals)) == 1:
+        yield f"{min(terminals)} is the only terminal, so no edge is needed. Name all the nodes to be joined."
     spellings: dict[str, str] = {}
     for node in graph:
         first = spellings.setdefault(unicodedata.normalize("NFKC", node).casefold().rstrip("."), node)
@@ -185,7 +193,9 @@ def _graph_of(model: Model) -> Any:
     import networkx
 
     event, *more = model.outputs.values()
+    gates = []
     while isinstance(event, Gate) and not isinstance(event, Branching):
+        gates.append(event.name)
         event = event.definition
     given = written(model)
     if more or not isinstance(event, Connected) or model.sense == "failure" or given.equations:
@@ -210,6 +220,9 @@ def _graph_of(model: Model) -> Any:
         graph.add_edge(labels[tail], labels[head], **({} if failing == "nodes" else _attributes(part, model)))
     for turn, place in enumerate(terminals or ()):
         graph.nodes[labels[place]]["terminal"] = "target" if turn else "source"
+    if lost := sorted({*gates, *model.outputs} - {event.name}):
+        message = f"A graph file holds the same network, but not its name {listing(lost)}."
+        warnings.warn(message, SymrelWarning, stacklevel=4)
     return graph
 
 

@@ -19,6 +19,7 @@ from symrel.formats.covers import (
     blank_table,
     check_only_structure,
     region,
+    sense_in,
     table_function,
 )
 from symrel.formats.text import clean_name, error_at, located
@@ -52,7 +53,7 @@ def read_pla(text: str, source: str) -> Model:
                 reader.row(line, number)
     reader.finish_row()
     with located(source):
-        return reader.model("failure" if FAULT_TREE_REMARK in text else "success")
+        return reader.model(sense_in(text))
 
 
 class _Reader:

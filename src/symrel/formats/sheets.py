@@ -17,7 +17,8 @@ from symrel.formats.text import clean_name, decode, error_at
 
 # On a tie the earlier one wins: a comma may also be a decimal point.
 _SEPARATORS = "\t;,|"
-_NUMERIC = re.compile(r"[-+]?[0-9.,]*[0-9]([eE][-+]?[0-9]+)? ?%?|-")
+_NUMERIC = re.compile(r"[-+]?[0-9.,]*[0-9]([eE][-+]?[0-9]+)?\s?%?|[0-9]+/[0-9]+|-")
+_THOUSANDS_GAP = re.compile(r"(?<=[0-9])[\s'’](?=[0-9]{3}(?![0-9]))")
 # A spreadsheet takes a cell that begins so for a formula, unless an apostrophe comes first.
 _FORMULA = re.compile(r"'*[=+@-].")
 # A line put after the last, which only an open quotation mark can swallow.
@@ -51,6 +52,10 @@ class Sheet:
     def place(self, row: Row) -> str:
         return f"line {row.line}" if self.separator else f"sheet {self.title}, row {row.line}"
 
+    def titles(self, header: Row) -> list[str]:
+        """The comments, and the rows above a header."""
+        return [*self.remarks, *(" ".join(row.cells) for row in self.rows if row.line < header.line)]
+
     def body(self, header: Row) -> list[Row]:
         """The rows beneath a header, which may be repeated as on printed pages."""
         rows = [row for row in self.rows if row.line > header.line and row.cells != header.cells]
@@ -76,13 +81,13 @@ class Sheet:
 
     def number(self, cell: str, *, may_be_large: bool) -> str:
         """A number as typed in any country, in plain form. If it may be large, 1,000 is ambiguous."""
-        text = re.sub(r"(?<=[0-9])[\s'’](?=[0-9]{3}(?![0-9]))", "", cell.replace("−", "-"))
+        text = _THOUSANDS_GAP.sub("", cell.replace("−", "-"))
         unclear = re.fullmatch("([1-9][0-9]{0,2})([.,])([0-9]{3})", text)
         if may_be_large and unclear and (unclear[2] == "," or self._may_group_by_point):
             whole, mark, rest = unclear.groups()
             raise InputError(
                 f"{cell} may be {whole}{rest} or a little over {whole}. "
-                f"Write {whole}{rest} or {whole}{mark}{rest}0."
+                f"Write {whole}{rest} for the first, or {whole}{mark}{rest}0 for the second."
             )
         for group, point in (",.", ".,"):
             grouped = rf"[1-9][0-9]{{0,2}}(\{group}[0-9]{{3}})+(\{point}[0-9]*|\{group}[0-9]{{3}})"
@@ -92,7 +97,7 @@ class Sheet:
 
 
 def is_numeric(cell: str) -> bool:
-    return bool(_NUMERIC.fullmatch(cell))
+    return bool(_NUMERIC.fullmatch(_THOUSANDS_GAP.sub("", cell)))
 
 
 def read_sheet(content: bytes, source: str, title: str | None, fits: Callable[[Sheet], bool]) -> Sheet:
@@ -177,9 +182,16 @@ def _separator(lines: Sequence[str]) -> str:
         return (numeric, 0) if 2 * numeric >= len(rows) > 0 else (0, len(rows))
 
     best = max(_SEPARATORS, key=score)
+    if best == "," and _has_only_decimal_commas(bare):
+        return " "
     return (
         best if 2 * max(score(best)) > sum(" " in line.strip() and best not in line for line in bare) else " "
     )
+
+
+def _has_only_decimal_commas(lines: Sequence[str]) -> bool:
+    """Whether every comma is in a number that follows a space, as in `a b 0,9`."""
+    return not any("," in re.sub(r"(?<=\s)[01],[0-9]+([eE]-?[0-9]+)?\s*$", "", line) for line in lines)
 
 
 def _workbook(content: bytes, source: str) -> list[Sheet]:

@@ -19,6 +19,7 @@ from symrel.formats.covers import (
     blank_table,
     check_only_structure,
     region,
+    sense_in,
     table_function,
 )
 from symrel.formats.edge_lists import END_HEADINGS, edge_header, read_edges
@@ -36,7 +37,7 @@ _STATE = re.compile("([0-9]{1,9})(?:[.,]0*)?(?:e[-+]?0+)?", re.I)
 _COUNTED = re.compile(r"(.+?)\s*:\s*([0-9]{1,9})")
 # A column with such a heading and no entries stands between the inputs and several outputs.
 _DIVIDERS = ("", "|", "->", "→", "=>", "=")
-_ROW_NUMBERS = ("", "#", "no", "nr", "row", "index", "№")
+_ROW_NUMBERS = ("", "#", "no", "nr", "row", "index", "case", "id", "№")
 _OUTPUT_HEADINGS = ("system", "systemstate", "output", "phi", "φ")
 _REMARK_HEADINGS = re.compile("(note|comment|remark|description)s?", re.I)
 
@@ -100,8 +101,7 @@ class _Reader:
             tuple(None if state is None else (state,) for state in row) for row in zip(*entries, strict=True)
         ]
         functions = {self.heading(at)[0]: self.function(at, columns, cubes) for at in outputs}
-        is_tree = any(FAULT_TREE_REMARK in remark for remark in self.sheet.remarks)
-        return Model(functions, sense="failure" if is_tree else "success")
+        return Model(functions, sense=sense_in("\n".join(self.sheet.titles(self.header))))
 
     def layout(self) -> tuple[list[int], list[int]]:
         """The positions of the input columns and of the output columns."""

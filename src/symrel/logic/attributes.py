@@ -2,7 +2,8 @@
 
 import re
 from collections import Counter
-from collections.abc import Hashable, Iterable, Mapping
+from collections.abc import Hashable, Iterable, Iterator, Mapping
+from difflib import get_close_matches
 from typing import Any
 
 import sympy
@@ -34,6 +35,7 @@ def plain(key: object) -> str:
 
 
 _QUANTITIES = {plain(word): quantity for quantity, words in SPELLINGS.items() for word in (quantity, *words)}
+_LONG_SPELLINGS = [word for word in _QUANTITIES if len(word) > 5]
 
 
 def quantity_of(key: object) -> str | None:
@@ -89,6 +91,19 @@ def _quantities(attributes: Mapping[str, Any]) -> dict[str, Any]:
     return found
 
 
+def _unread(graph: Any, failing: str) -> Iterator[str]:
+    """Notices of attributes that look like data, but play no part."""
+    for kind, parts in (("edges", graph.edges(data=True)), ("nodes", graph.nodes(data=True))):
+        keys = sorted({str(key) for *_, attributes in parts for key in attributes})
+        if failing not in (kind, "both") and any(map(quantity_of, keys)):
+            yield f"Only the {failing} fail, so the data of the {kind} is not used."
+        for key in keys:
+            near = get_close_matches(plain(key), _LONG_SPELLINGS, n=1, cutoff=0.85)
+            if near and not quantity_of(key):
+                meant = _QUANTITIES[near[0]].replace(" ", "_")
+                yield f"The attribute {key} of the {kind} is not used. Did you mean {meant!r}?"
+
+
 def network_model(
     graph: Any, terminals: Iterable[Hashable] | None = None, failing: str | None = None
 ) -> Model:
@@ -126,4 +141,5 @@ def network_model(
     places = Counter(part for part in event.operands if part.is_Symbol)
     shared = [part for part, count in places.items() if count > 1]
     notices = [f"Parts with the same name fail together: {listing(shared)}."] * bool(shared)
+    notices += _unread(graph, failing)
     return Model(event, data, name=str(graph.name) or None, notices=notices)

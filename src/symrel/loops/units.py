@@ -112,7 +112,11 @@ def _checked_support(name: str, kind: str, support: Any) -> Any:
             f"The {kind} unit {name} has no support. Give it one, as in support='A | B', or make it "
             "self-sustained."
         )
-    event = as_event(parse(support) if isinstance(support, str) else support, f"The support of {name}")
+    try:
+        support = parse(support) if isinstance(support, str) else support
+    except InputError as error:
+        raise InputError(f"The support of {name} cannot be read. {error}") from None
+    event = as_event(support, f"The support of {name}")
     symbols = set(components_of(event))
     if not symbols:
         raise InputError(f"The support of {name} must name at least one unit, but it is {event}.")

@@ -34,7 +34,7 @@ def read_mef(sources: Sequence[tuple[bytes, str]], top: str | None = None) -> Mo
     outputs = {gate.name: logic.events[gate] for gate in logic.tops}
     if "outputs" in noted:
         marked = (index.event_named(name) for name in noted["outputs"].split())
-        outputs |= {gate.name: logic.events[gate] for gate in marked if gate}
+        outputs = {gate.name: logic.events[gate] for gate in marked if gate} | outputs
     top = noted.get("top") if top is None else top
     if top is not None and top not in outputs:
         picked = _picked(index, top, files, list(outputs))

@@ -27,7 +27,7 @@ _ABOUT_COMPONENT = ("name", "states", "assumptions")
 def read_component(key: str, entry: Entry, values: Values) -> tuple[Any, Any]:
     """The component, and its datum or None."""
     about: Mapping[str, Entry] = {}
-    if entry.field("law") or not isinstance(entry.value, dict):
+    if not isinstance(entry.value, dict) or any(map(entry.field, ("law", "rate", "failure_rate", "shape"))):
         datum = values.datum(entry, _ABOUT_COMPONENT)
         about = {key: field for key in _ABOUT_COMPONENT if (field := entry.field(key))}
     else:
