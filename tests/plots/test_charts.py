@@ -77,7 +77,7 @@ def test_degradation_runs_and_their_band():
     border = picture.shapes["band"].get_paths()[0].vertices
     for step, time in enumerate(t):
         assert set(border[border[:, 0] == time, 1]) == {runs[:, step].min(), runs[:, step].max()}
-    assert sr.plot_degradation(result, a).lines["uncoupled"].get_ydata() == pytest.approx(
+    assert sr.plot_degradation(result, of=a).lines["uncoupled"].get_ydata() == pytest.approx(
         1 - 0.99 * np.exp(-t / 900)
     )
 
@@ -161,6 +161,34 @@ def test_an_edge_bends_round_a_node_in_its_way():
     )
 
 
+@pytest.mark.parametrize("graph", [nx.complete_graph(4), nx.complete_graph(6), nx.petersen_graph()])
+def test_the_values_of_crossing_edges_stand_clear(graph):
+    picture = sr.plot_network(sr.connected(graph, [0, 1]), 0.9)
+    assert faults(picture) == [] and picture.lines.keys() <= picture.labels.keys()
+
+
+def test_an_importance_too_small_for_a_float_is_not_called_zero():
+    labels = sr.plot_importance({a: 1, b: sympy.Rational(1, 10**400), c: 0}).labels
+    assert [labels[x].get_text() for x in (a, b, c)] == ["1", "≈ 0", "0"]
+
+
+def test_a_networks_scale_ends_at_the_greatest_value_that_is_drawn():
+    picture = sr.plot_network(sr.connected(nx.cycle_graph(4), [0, 2]) & a, 0.9)
+    # An edge is critical if a and its partner work, and the other path does not: 0.9 * 0.9 * 0.19.
+    assert [text.get_text() for text in picture.ax.texts[-3:-1]] == ["0", "0.154"]
+
+
+def test_a_number_labels_a_curve():
+    assert [sr.plot_reliability(a, label=k).lines[1].get_label() for k in (0, 3)] == ["0", "3"]
+
+
+def test_a_passive_unit_leaves_no_blank_under_the_lanes():
+    units = [sr.Unit("a", "self-sustained", starts=[1]), sr.Unit("b", "transmitter", support="a")]
+    picture = sr.plot_startup(sr.StartupSystem(units))
+    picture.figure.canvas.draw()
+    assert picture.ax.get_position().y0 < 0.25
+
+
 def test_failing_nodes_at_given_positions():
     graph, positions = nx.path_graph(AWKWARD[:3]), dict(zip(AWKWARD, [(0, 0), (1, 1), (2, 0)], strict=False))
     picture = sr.plot_network(sr.connected(graph, AWKWARD[:2], "nodes"), positions=positions)
@@ -175,6 +203,7 @@ def test_failing_nodes_at_given_positions():
     [
         (lambda: sr.plot_importance(a & b, sympy.Symbol("p")), "needs numbers.*holds p"),
         (lambda: sr.plot_importance({a: 1}, 0.5), "already computed"),
+        (lambda: sr.plot_importance({a: 10**400}), "too large to draw"),
         (lambda: sr.plot_reliability(a & b, 0.9), "only constants"),
         (lambda: sr.plot_reliability(a, sr.exponential(sympy.Symbol("rate"))), "holds rate"),
         (lambda: sr.plot_reliability(a, sr.exponential(0)), "does not change"),

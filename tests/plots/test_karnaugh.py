@@ -157,6 +157,9 @@ def test_text_shrinks_with_the_axes():
     ("options", "message"),
     [
         ({"cover": c}, "cover mentions c"),
+        ({"cover": "a*b"}, "cover must be a SymPy expression"),
+        ({"cover": sr.minimal_path_sets(a & b)}, "A term of cover must be"),
+        ({"marked": frozenset([a, b])}, "does not say what states"),
         ({"marked": (1, 0, 1)}, "a state for each of a, b, not 3"),
         ({"marked": {"a": 2}}, "a has no state 2"),
         ({"marked": 2}, "no state 2"),
@@ -171,6 +174,20 @@ def test_bad_input_leaves_no_figure(options, message):
     with pytest.raises(sr.SymrelError, match=message):
         sr.plot_karnaugh(a & b, **options)
     assert not plt.get_fignums()
+
+
+def test_prime_implicants_are_a_cover():
+    phi = a & b | ~a & c
+    assert set(sr.plot_karnaugh(phi, cover=sr.prime_implicants(phi)).lines) == {a & b, ~a & c, b & c}
+    lower = sympy.Min(*sr.components("X Y", states=3))
+    for cover in (sr.prime_implicants(lower), sr.terms(sr.to_sop(lower))):
+        assert len(sr.plot_karnaugh(lower, cover=cover).lines) == 2
+
+
+def test_signs_in_a_name_get_no_space_in_the_key():
+    name = sympy.Symbol("a<b & c=d")
+    key = sr.plot_karnaugh(~name, cover=~name).ax.texts[-1].get_text()
+    assert key == r"$\overline{\mathrm{a\text{<}b\ \text{&}\ c\text{=}d}}$"
 
 
 def test_a_large_map_is_refused_with_advice():

@@ -41,6 +41,7 @@ def test_parameters_keep_their_subscripts():
     product = sympy.Symbol("lambda_pump_1") * sympy.Symbol("p2_0")
     assert sr.notation(sympy.Max(0, sympy.Symbol("t"))).text == "Max(0, t)"
     assert sr.notation(product).latex == r"\lambda_{\mathrm{pump\_1}} p_{2,0}"
+    assert sr.notation(sympy.Symbol("λ1") * sympy.Symbol("μ")).latex == r"\lambda_{1} \mu"
 
 
 _SYSTEMS = st.recursive(
@@ -131,6 +132,8 @@ def test_a_notebook_can_show_every_expression_in_the_notation(monkeypatch):
     assert max(map(len, formatter.format(sympy.Or(*sr.components("x1:2001")))[0].values())) < 3_000
     shown = formatter.format((sympy.Rational(1, 2), formula))[0]["text/latex"]
     assert shown == r"$\displaystyle \left(\frac{1}{2},\ \mathrm{a\_1\$} \cdot \overline{b}\right)$"
+    long = sr.to_sop(sr.at_least(2, sr.components("x1:7")))
+    assert formatter.format((long, long, long))[0]["text/latex"].count(r", \\ ") == 2
     for other in ([], [1, formula], [formula] * 21):
         assert "text/latex" not in formatter.format(other)[0]
     sr.use_notation(False)

@@ -112,3 +112,10 @@ def test_the_top_of_an_industrial_tree(cases):
 def test_a_partial_table_is_not_completed_silently(plot, table):
     with pytest.raises(sr.SymrelError, match="unspecified"):
         plot(sr.from_table(table, [a, b]))
+
+
+def test_the_top_of_a_multi_state_tree_names_the_event_that_is_drawn():
+    phi = sympy.Min(*sr.components("X Y", states=3))
+    for sense, top, leaf in [("success", "below 2", "0,1"), ("failure", "at 2 or above", "2")]:
+        labels = sr.plot_fault_tree(sr.Model(phi, sense=sense), level=2).labels
+        assert [labels[key].get_text() for key in [(), (0,)]] == [f"system {top}", rf"$X\{{{leaf}\}}$"]

@@ -12,6 +12,7 @@ from symrel.logic.components import state_count
 from symrel.logic.gates import Gate
 from symrel.logic.model import Model, written
 from symrel.logic.notation import Notation, brief_notation
+from symrel.logic.wrapping import wrapped_latex
 from symrel.numbers import shortened
 
 _ROWS = 20
@@ -57,7 +58,12 @@ def _typeset_sequence(items: Any) -> str | None:
         return getattr(items, "_repr_latex_", lambda: None)()
     if not (0 < len(items) <= _ROWS and all(isinstance(item, sympy.Basic) for item in items)):
         return None
-    body = r",\ ".join(brief_notation(item, latex=True, most=_PARTS) for item in items)
+    shown = [brief_notation(item, latex=True, most=_PARTS) for item in items]
+    body = r",\ ".join(shown)
+    # Formulas that would not fit on one line as a sum get a line each.
+    in_a_row = " + ".join(shown)
+    if wrapped_latex(in_a_row) != in_a_row and not all(item.is_number for item in items):
+        body = r"\begin{array}{l} " + r", \\ {} ".join(map(wrapped_latex, shown)) + r" \end{array}"
     opening, closing = "[]" if isinstance(items, list) else "()"
     return rf"$\displaystyle \left{opening}{body}\right{closing}$"
 

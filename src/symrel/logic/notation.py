@@ -7,6 +7,7 @@ from typing import Any
 
 import sympy
 from sympy.printing.latex import LatexPrinter, greek_letters_set
+from sympy.printing.pretty.pretty_symbology import greek_unicode
 from sympy.printing.str import StrPrinter
 
 from symrel.budget import check_limit, current_limits
@@ -25,6 +26,7 @@ _SHOWN_PARTS = 1_500
 _SUMMARY_PARTS = 150
 _SUMS = (sympy.Or, sympy.Xor, sympy.Max, sympy.Add)
 _PARAMETER = re.compile(r"([A-Za-z]+)([0-9]*)(?:_(.+))?")
+_GREEK = {letter: name for name, letter in greek_unicode.items() if name in greek_letters_set}
 _arguments = attrgetter("args")
 
 
@@ -227,8 +229,8 @@ class _Latex(_Engineering, LatexPrinter):
 
 
 def _parameter(name: str) -> str:
-    """A symbol in arithmetic: p_pump and lambda1 get their subscripts."""
-    match = _PARAMETER.fullmatch(name)
+    """A symbol in arithmetic: p_pump and lambda1 get their subscripts, and λ its command."""
+    match = _PARAMETER.fullmatch(_GREEK.get(name[:1], name[:1]) + name[1:])
     if not match or not (len(match[1]) == 1 or match[1] in greek_letters_set):
         return latex_name(name)
     head = sympy.latex(sympy.Symbol(match[1]))
@@ -319,7 +321,7 @@ class Notation:
 
     @property
     def latex(self) -> str:
-        """LaTeX for maths mode. It needs only the package amsmath."""
+        """LaTeX for maths mode. It needs only the package amsmath, if the names are in Latin letters."""
         return notation_latex(self.expression)
 
     def __repr__(self) -> str:

@@ -67,8 +67,9 @@ def _draw(
     ax: Any, curves: dict[int, tuple[Any, Any]], label: str | None, is_multi_state: bool
 ) -> dict[int, Any]:
     lines = {}
+    title = "" if label is None else as_typed(str(label))
     for level, (xs, ys) in curves.items():
-        name = ", ".join(filter(None, [label and as_typed(label), f"state ≥ {level}" * is_multi_state]))
+        name = ", ".join(filter(None, [title, f"state ≥ {level}" * is_multi_state]))
         (lines[level],) = ax.plot(xs, ys, linewidth=1.8, label=name or None, **stroke(len(ax.lines)))
     # Passed in full, since matplotlib leaves out a label that starts with an underscore.
     if named := [line for line in ax.lines if not line.get_label().startswith("_child")]:
@@ -133,7 +134,7 @@ def plot_reliability(
         if len(symbols := functions[0].symbols) != 1:
             raise InputError(
                 "A curve needs lifetime laws, or data with one symbol to run over, but the data holds "
-                f"{listing(symbols) or 'only constants'}."
+                f"{listing(symbols) or 'only constants'}. Give the components laws, or pass a symbol as p."
             )
         xs, along = (
             np.linspace(0, float(end_of_axis(1 if until is None else until)), _POINTS),
@@ -187,7 +188,7 @@ def plot_hazard(
 
 
 def plot_degradation(
-    result: Any, of: Any = None, *, band: Sequence[Any] = (0.05, 0.95), ax: Any = None
+    result: Any, *, of: Any = None, band: Sequence[Any] = (0.05, 0.95), ax: Any = None
 ) -> Picture:
     """Draw the runs of :func:`degrade`: their mean and band, the first few runs, and the uncoupled curve.
 

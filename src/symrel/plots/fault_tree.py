@@ -73,7 +73,8 @@ def plot_fault_tree(
     parts = parts_of(event, dual=dual, depth=depth, is_tree=True)
     titles = {part: _title(part, dual) for part in parts}
     if titles[parts[0]] is None and (dual or model.sense == "failure"):
-        titles[parts[0]] = "system fails" if level == 1 else f"system below {level}"
+        degree = f"below {level}" if dual else f"at {level} or above"
+        titles[parts[0]] = f"system {'fails' if level == 1 else degree}"
     sizes = {
         part: np.maximum(np.add(extent(title, _FONT), (12, 9)), (32, 0))
         for part, title in titles.items()

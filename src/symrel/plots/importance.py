@@ -15,6 +15,8 @@ from symrel.plots.canvas import chart
 from symrel.plots.picture import Picture
 from symrel.plots.style import BLUE, INK, PAPER, as_typed, name_label
 
+_LEAST_FLOAT = math.ulp(0)
+
 
 def measured(
     system: Any, p: Any, measure: str | None, time: Any, loops: str | None
@@ -44,17 +46,19 @@ def _number(value: Any, key: Any) -> float:
             f"A picture needs numbers, but the importance of {key} holds "
             f"{listing(sympy.ordered(number.free_symbols))}. Give the data and the time as numbers."
         )
-    return float(number.evalf(15, maxn=2_000))
+    rounded = number.evalf(15, maxn=2_000)
+    if math.isinf(float(rounded)):
+        raise InputError(f"The importance of {key}, {rounded}, is too large to draw. Try another measure.")
+    # The least float stands for all that are smaller still, so that none is labelled 0.
+    return float(rounded) or (0.0 if rounded.is_zero else _LEAST_FLOAT)
 
 
 def number_label(value: float) -> str:
-    return (
-        "undefined"
-        if math.isnan(value)
-        else "∞"
-        if math.isinf(value)
-        else f"{value:.3g}".replace("-", "−", value < 0)
-    )
+    if math.isnan(value):
+        return "undefined"
+    if math.isinf(value):
+        return "∞"
+    return "≈ 0" if value == _LEAST_FLOAT else f"{value:.3g}".replace("-", "−", value < 0)
 
 
 def plot_importance(

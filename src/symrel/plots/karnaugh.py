@@ -9,6 +9,7 @@ from typing import Any
 import networkx as nx
 from matplotlib.patches import Rectangle
 
+from symrel.analysis.listings import Family
 from symrel.analysis.tabulation import truth_table
 from symrel.budget import check_limit
 from symrel.errors import InputError, listing
@@ -16,6 +17,7 @@ from symrel.forms.derivation import Derivation
 from symrel.forms.reading import terms
 from symrel.logic.components import state_count
 from symrel.logic.data import is_sequence
+from symrel.logic.kinds import as_structure
 from symrel.logic.model import structure_of
 from symrel.logic.notation import reading_order
 from symrel.logic.opaque import components_of
@@ -112,7 +114,15 @@ def _grid(phi: Any, columns: Iterable[Any] | None, rows: Iterable[Any] | None) -
 
 
 def _terms(cover: Any) -> list[Any]:
-    listed = list(dict.fromkeys(terms(cover)))
+    advice = "Pass a list of some of its terms."
+    if isinstance(cover, Family):
+        check_limit("drawing_size", cover.count(), "The cover has {} terms", advice)
+    if isinstance(cover, list | tuple | Family):
+        listed = [as_structure(term, "A term of cover") for term in cover]
+    else:
+        listed = list(terms(as_structure(cover, "cover") if isinstance(cover, str | bool) else cover))
+    listed = list(dict.fromkeys(listed))
+    check_limit("drawing_size", len(listed), "The cover has {} terms", advice)
     return listed if is_sequence(cover) or isinstance(cover, Derivation) else reading_order(listed)
 
 
@@ -136,9 +146,9 @@ def plot_karnaugh(
     phi
         An expression or a model.
     cover
-        A sum of products or an orthogonal form, a list of terms or a derivation. Each term is drawn as a
-        numbered loop round the cells in which it holds. A loop may have several pieces, and is open where
-        it wraps round.
+        A sum of products or an orthogonal form, a list of terms, the prime implicants or a derivation.
+        Each term is drawn as a numbered loop round the cells in which it holds. A loop may have several
+        pieces, and is open where it wraps round.
     marked
         Cells to hatch: an event, a state of the system, a mapping from components to their states, or a
         list of state vectors.
@@ -167,7 +177,6 @@ def plot_karnaugh(
     places = grid.places()
     values = dict(zip(places, truth_table(phi, grid.components), strict=True))
     shown = [] if cover is None else _terms(cover)
-    check_limit("drawing_size", len(shown), "The cover has {} terms", "Pass a list of some of its terms.")
     for term in shown:
         check_within(term, grid.components, "cover")
     regions = {term: grid.cells(term) for term in shown}

@@ -24,6 +24,8 @@ _NODE = 20
 _LABELLED_UP_TO = 45
 _KEY_STEPS = 40
 _DETOURS = (0, 0.4, -0.4, 0.8, -0.8, 1.3, -1.3)
+_VALUE_FONT = 7.5
+_SPREADS = (1, 1.25, 1.5, 1.8, 2.2, 2.7, 3.3)
 
 
 def plot_network(
@@ -44,7 +46,7 @@ def plot_network(
 
     The picture's ``shapes`` and ``labels`` are the nodes. Its ``lines`` are the edges by (node, node, k),
     where k counts parallel edges; in a small network ``labels`` also holds their values, each after
-    the edge's name if that is as short as a or e12.
+    the edge's name if that is as short as a or e12. A value that finds no room on its edge is left out.
 
     >>> import networkx as nx
     >>> picture = sr.plot_network(sr.connected(nx.cycle_graph(4), [0, 2]), 0.9)
@@ -71,19 +73,28 @@ def plot_network(
         (80 if len(set(map(frozenset, edges))) < len(edges) else 58) if is_labelled else 30,
     )
     values, title = measured(model, p, measure, time, None)
-    finite = [value for value in values.values() if math.isfinite(value)] or [0]
-    low, high = min(0, *finite), max(finite)
 
     def value_of(event: Any) -> float:
         parts = components_of(event)
         return values[parts[0]] if len(parts) == 1 else math.nan
 
+    drawn = map(value_of, (*network.edge_events, *network.node_events))
+    finite = [value for value in drawn if math.isfinite(value)] or [0]
+    low, high = min(0, *finite), max(finite)
+
     def share(value: float) -> float:
         return min(1.0, (value - low) / ((high - low) or 1))
 
-    routes = _routes(points, widths, edges)
+    captions = {
+        place: (f"{event}: " if event.is_Symbol and is_short_name(event.name) else "") + number_label(value)
+        for place, event in enumerate(network.edge_events)
+        if is_labelled and not math.isnan(value := value_of(event))
+    }
+    halves = {place: np.add(extent(text, _VALUE_FONT), 3) / 2 for place, text in captions.items()}
+    points, routes, spots = _laid_out(points, widths, edges, halves)
     reach = np.concatenate(
         [points + side * np.outer(widths, (0.5, 0)) for side in (-1, 1)]
+        + [[spot + side * halves[place]] for place, spot in spots.items() for side in (-1, 1)]
         + [route[[len(route) // 2]] for route in routes]
     )
     margin = np.array([4, _NODE / 2])
@@ -94,7 +105,9 @@ def plot_network(
     shapes, lines = {}, {}
     labels: dict[Any, Any] = {}
     copies: Counter[Any] = Counter()
-    for (tail, head), route, event in zip(edges, routes, network.edge_events, strict=True):
+    for place, ((tail, head), route, event) in enumerate(
+        zip(edges, routes, network.edge_events, strict=True)
+    ):
         key, value = (nodes[tail], nodes[head], copies[tail, head]), value_of(event)
         copies[tail, head] += 1
         colour, width = (MUTED, 0.8) if math.isnan(value) else (HEAT(share(value)), 1.2 + 3.8 * share(value))
@@ -102,10 +115,9 @@ def plot_network(
             lines[key] = canvas.arrow(route, (widths[head], _NODE), colour, linewidth=width)
         else:
             lines[key] = canvas.line(route, colour, linewidth=width)
-        if is_labelled and not math.isnan(value):
-            x, y = route[len(route) // 2]
-            name = f"{event}: " if event.is_Symbol and is_short_name(event.name) else ""
-            labels[key] = canvas.text(x, y, name + number_label(value), 7.5, backed=True)
+        if place in spots:
+            x, y = spots[place]
+            labels[key] = canvas.text(x, y, captions[place], _VALUE_FONT, backed=True)
     for place, (node, event) in enumerate(zip(nodes, network.node_events, strict=True)):
         value, is_terminal = value_of(event), terminals is not None and place in terminals
         fill = PAPER if math.isnan(value) else HEAT(share(value))
@@ -180,6 +192,41 @@ def _scaled(points: Any, edges: Any, widths: list[float], gap: float) -> Any:
     lengths = [length for tail, head in edges if (length := np.linalg.norm(points[tail] - points[head]))]
     usual = (gap + np.mean(widths)) / (np.median(lengths) if lengths else 1)
     return points * np.clip(1 / room[room > 0].min(initial=np.inf), usual, 4 * usual)
+
+
+def _laid_out(
+    points: Any, widths: list[float], edges: Any, halves: dict[int, Any]
+) -> tuple[Any, list[Any], dict[int, Any]]:
+    """The points, the routes and the captions' places, spread as little as lets the captions stand clear."""
+    attempts = []
+    for spread in _SPREADS:
+        routes = _routes(spread * points, widths, edges)
+        spots, crossed = _caption_spots(spread * points, widths, routes, halves)
+        attempts.append((len(halves) - len(spots), crossed, spread, routes, spots))
+        if len(spots) == len(halves) and not crossed:
+            break
+    *_, spread, routes, spots = min(attempts)
+    return spread * points, routes, spots
+
+
+def _caption_spots(
+    points: Any, widths: list[float], routes: list[Any], halves: dict[int, Any]
+) -> tuple[dict[int, Any], int]:
+    """A place on each edge that no node or caption covers, and how many of them another edge crosses."""
+    centres, sizes = list(points), [(width / 2, _NODE / 2) for width in widths]
+    spots, crossed = {}, 0
+    for place, half in halves.items():
+        route = routes[place]
+        is_covered = (np.abs(route[:, None] - centres) < np.add(sizes, half)).all(axis=2).any(axis=1)
+        others = np.reshape(routes[:place] + routes[place + 1 :], (-1, 2))
+        is_crossed = (np.abs(route[:, None] - others) < half + 1).all(axis=2).any(axis=1)
+        best = np.lexsort((np.abs(np.arange(len(route)) - len(route) // 2), is_crossed, is_covered))[0]
+        if not is_covered[best]:
+            spots[place] = route[best]
+            crossed += int(is_crossed[best])
+            centres.append(route[best])
+            sizes.append(half)
+    return spots, crossed
 
 
 def _routes(points: Any, widths: list[float], edges: Any) -> list[Any]:

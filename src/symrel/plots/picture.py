@@ -8,6 +8,7 @@ from typing import Any
 
 from symrel.errors import FileError
 from symrel.formats.disk import as_path, write_bytes
+from symrel.numbers import whole_number
 
 _FORMATS = ("svg", "pdf", "png")
 # Without a date and random identifiers, the same picture gives the same file.
@@ -47,6 +48,7 @@ class Picture:
         import matplotlib
 
         ending = picture_format(path)
+        dpi = whole_number(dpi, "dpi", least=1)
         content = BytesIO()
         with matplotlib.rc_context({"svg.hashsalt": "symrel", "pdf.fonttype": 42}):
             self.figure.savefig(

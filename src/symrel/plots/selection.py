@@ -65,6 +65,11 @@ def chosen_event(choice: Any, phi: Any, components: Sequence[Any], what: str) ->
             )
         )
 
+    if isinstance(choice, set | frozenset) and any(isinstance(item, sympy.Symbol) for item in choice):
+        raise InputTypeError(
+            f"{what} is a set of components, which does not say what states they are in. "
+            "Pass a mapping to their states, such as dict.fromkeys(cut_set, 0)."
+        )
     items = list(choice) if is_sequence(choice) or isinstance(choice, set | frozenset) else [choice]
     is_vector = is_sequence(choice) and items and all(isinstance(item, Integral) for item in items)
     event = single(items) if is_vector else sympy.Or(*map(single, items))

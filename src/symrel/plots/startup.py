@@ -72,6 +72,8 @@ def plot_startup(plant: Any, *, until: Any = None, ax: Any = None) -> Picture:
             "markeredgewidth": 0.5,
             "zorder": 4,
             "clip_on": False,
+            # An unclipped line without points would claim room down to the figure's corner.
+            "in_layout": bool(starts),
         }
         (shapes[unit.name],) = ax.plot(
             starts, [lane] * len(starts), "^", color=ORANGE, label="start signal", **style

@@ -1,5 +1,6 @@
 """Colours, dashes and labels that the pictures share. No meaning rests on colour alone."""
 
+import re
 import textwrap
 from functools import lru_cache
 from typing import Any
@@ -21,6 +22,8 @@ _SHADES = LinearSegmentedColormap.from_list("symrel", ["#ffffff", "#fdf0bd", "#b
 HEAT = LinearSegmentedColormap.from_list("symrel-heat", ["#e0b040", "#d06a26", "#a8323e", "#3b1147"])
 
 _LABEL_PARTS = 60
+# Matplotlib puts space round an operator even in braces, and has no escaped ampersand.
+_SIGN_IN_A_NAME = re.compile(r"(?<!\\text)\{([<>+=*:,;])\}|\\&")
 
 
 def stroke(index: int) -> dict[str, Any]:
@@ -57,7 +60,8 @@ def formula_label(expression: Any, width: int | None = None) -> str:
     """An expression in engineers' notation."""
     if hasattr(expression, "name") and not getattr(expression, "payload", None):
         return name_label(expression.name, width)
-    label = f"${brief_notation(expression, latex=True, most=_LABEL_PARTS)}$"
+    latex = brief_notation(expression, latex=True, most=_LABEL_PARTS)
+    label = "$" + _SIGN_IN_A_NAME.sub(lambda sign: rf"\text{{{sign[1] or '&'}}}", latex) + "$"
     try:
         extent(label, 10)
     except ValueError:
