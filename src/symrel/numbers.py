@@ -6,7 +6,7 @@ from collections.abc import Callable
 from decimal import ROUND_HALF_UP, Context, Decimal
 from fractions import Fraction
 from functools import lru_cache
-from math import isfinite
+from math import comb, isfinite, prod
 from typing import Any, cast
 
 import mpmath
@@ -22,6 +22,7 @@ _LARGEST_EXPONENT = 1_000_000
 _PRINTABLE_BITS = 14_000
 _MOST_DIGITS = 10_000_000
 _GUARD_DIGITS = 12
+_MOST_EXPANDED_TERMS = 5_000
 
 
 def _printable(operation: Callable[..., Any]) -> Callable[..., Any]:
@@ -230,6 +231,24 @@ def _rounded_inside(formula: sympy.Expr, digits: int) -> sympy.Expr:
         gathered.setdefault(sympy.Mul(*others), []).append(sympy.Mul(*constants))
     terms = ([sympy.Add(*constants), *sympy.Mul.make_args(rest)] for rest, constants in gathered.items())
     return sympy.Add(*(sympy.Mul(*(_rounded_inside(part, digits) for part in term)) for term in terms))
+
+
+def expanded_if_short(value: sympy.Expr) -> sympy.Expr:
+    """The expression multiplied out, or as it is where that would take thousands of terms."""
+    return sympy.expand(value) if _expanded_terms(value) <= _MOST_EXPANDED_TERMS else value
+
+
+def _expanded_terms(value: sympy.Basic) -> int:
+    """A bound on the terms of the longest sum that expanding makes, cut off once it is too many."""
+    too_many = _MOST_EXPANDED_TERMS + 1
+    inner = [_expanded_terms(part) for part in value.args]
+    if too_many in inner:
+        return too_many
+    if value.is_Pow:
+        # SymPy multiplies out the whole part of any exponent, also in a denominator.
+        power = min(int(abs(value.exp.as_coeff_Add(rational=True)[0])), too_many)
+        return min(comb(power + inner[0] - 1, power), too_many)
+    return min(sum(inner) if value.is_Add else prod(inner) if value.is_Mul else 1, too_many)
 
 
 def exact_probability(value: object, what: str) -> sympy.Expr:

@@ -93,7 +93,7 @@ def test_formulas():
 
 
 def test_numbers_need_no_named_parts():
-    assert analyze("bridge", "--form", "named") == analyze("bridge")
+    assert analyze("bridge", "--form", "named").endswith(analyze("bridge"))
 
 
 @pytest.mark.parametrize(
@@ -125,3 +125,23 @@ def test_as_a_module():
         [sys.executable, "-m", "symrel", "--version"], capture_output=True, text=True, check=True
     )
     assert run.stdout == f"symrel {sr.__version__}\n"
+
+
+@pytest.mark.parametrize(
+    ("setting", "message"),
+    [("a=0.5,b=0.3", "one component at a time"), ("0,9", "decimal point"), ("p", "use --symbolic")],
+)
+def test_slips_in_a_probability_are_explained_without_python(setting, message):
+    result = CliRunner().invoke(main, ["analyze", "a & b", "-p", setting])
+    assert result.exit_code == 1
+    assert message in result.stderr
+
+
+def test_a_form_without_a_formula_is_noted():
+    assert "--symbolic" in analyze("bridge", "--form", "expanded")
+    assert "Note" not in analyze("bridge", "--form", "expanded", "--symbolic")
+
+
+def test_a_long_whole_worth_shows_its_size():
+    assert "1e+400" in analyze("a & b", "--fault-tree", "-p", "1e-400", "--measure", "raw")
+    assert "e+400" in repr(sr.importance(sr.Model(sr.parse("a & b"), "1e-400", "failure"), measure="raw"))

@@ -11,7 +11,7 @@ import symrel as sr
 
 a, b, pump = sr.components("a b pump")
 X, Y = sr.components("X Y", states=3)
-p = sympy.Symbol("p")
+p, positive = sympy.Symbol("p"), sympy.Symbol("u", positive=True)
 xs = sr.components("x:40")
 
 
@@ -93,6 +93,12 @@ REFUSED = {
     "top must be a string": lambda: sr.Model(a, top=3),
     "equations must map": lambda: sr.Model(a, equations=[a]),
     "2 outputs: one, two": lambda: sr.probability(sr.Model({"one": a, "two": b})),
+    "A key of p is the symbol u": lambda: sr.probability(positive | a, {positive: 0.5, a: 0.5}),
+    "One model is a fault tree": lambda: sr.equivalent(sr.Model(a & b), sr.Model(a & b, sense="failure")),
+    "pmup is not a component.*'pump'": lambda: sr.truth_table(pump & a, ["a", "pmup"]),
+    "not 'a'. Make it with": lambda: sr.from_table("01", ["a"]),
+    "cycle needs states=m, as an input has 3": lambda: sr.cycle(sr.levels(a, b)),
+    "mod_sum needs states=m, as an input has 4": lambda: sr.mod_sum(X, sr.from_table("013", [Y])),
     "Did you mean 'bridge'": lambda: sr.example("brige"),
 }
 
@@ -105,6 +111,24 @@ def test_refused(message):
 
 def test_a_name_to_spare_is_harmless():
     assert sr.probability(a, {a: 0.5, "other": 0.1}) == sympy.S.Half
+
+
+def test_data_for_a_gate_are_not_dropped_silently():
+    model = sr.Model(sr.Gate("pumps", a | b) & pump, 0.5)
+    with pytest.warns(sr.SymrelWarning, match="gate pumps"):
+        assert sr.probability(model, {"pumps": 1}) == sympy.Rational(3, 8)
+
+
+def test_high_powers_in_the_data_are_not_multiplied_out():
+    q, *others = sympy.symbols("q r s t u")
+    for power in ((p + 1) ** 100_000, 1 / (p + q) ** (100_000 + q), sympy.exp(-((p + q) ** 100_000))):
+        assert sr.probability(X >= 2, [power, p, q]) == q
+    with pytest.raises(sr.SymrelError, match="must sum to 1"):
+        sr.probability(X >= 2, [(sympy.sqrt(2) - 1) ** 100_000, 0.5, 0.5])
+    with pytest.raises(sr.SymrelError, match="must sum to 1"):
+        sr.probability(X >= 2, [(1 - p) ** 2, 2 * p * (1 - p), p**2 + 0.5])
+    with pytest.raises(sr.LimitError, match="polynomial may have"):
+        sr.probability(a, sympy.Add(p, q, *others) ** 900, form="expanded")
 
 
 def gate(name, formula):

@@ -126,3 +126,19 @@ def test_k_out_of_n_of_multi_state_subsystems_is_the_kth_best():
     states = ((w, x, y, z) for w in range(2) for x in range(3) for y in range(4) for z in range(4))
     expected = [sorted([min(x, y), max(x, z), y, 1 - w])[-2] for w, x, y, z in states]
     assert sr.truth_table(phi, [a, X, Y, Z]) == expected
+
+
+def test_components_in_an_order_may_be_given_by_name():
+    a, b = sr.components("a b")
+    assert sr.truth_table(a & ~b, ["b", "a"]) == [0, 1, 0, 0]
+    assert sr.to_ternary(a & ~b, ["b", a]) == ("0 1",)
+    assert sr.to_orthogonal(a | b, "diagram", order=["b", "a"]) == b | a & ~b
+
+
+def test_tables_and_comparisons_take_a_choice_of_loops():
+    x, a, b = sr.components("x a b")
+    looped = sr.Model(x, equations={x: a & x | b})
+    assert sr.truth_table(looped, [a, b], loops="least") == [0, 1, 0, 1]
+    assert sr.truth_table(looped, [a, b], loops="greatest") == [0, 1, 1, 1]
+    assert sr.equivalent(looped, b, loops="least")
+    assert not sr.equivalent(b, looped, loops="greatest")

@@ -1,13 +1,16 @@
 """Each component's probability of each state, from a model's data at a time."""
 
+import warnings
 from collections.abc import Mapping, Sequence
 from typing import Any
 
 import sympy
 
-from symrel.errors import InputError, listing, suggestion
+from symrel.errors import InputError, SymrelWarning, listing, suggestion
 from symrel.logic.data import Law, StateLaw, checked_distribution, default_symbols
+from symrel.logic.gates import Gate
 from symrel.logic.model import Model, checked_time
+from symrel.logic.opaque import postorder
 from symrel.numbers import exact_probability
 
 Chances = tuple[sympy.Expr, ...]
@@ -30,12 +33,25 @@ def chances_of(
             f"No probability is given for {listing(missing)}.{hint} "
             "Give one for every component, or none at all for a formula."
         )
+    if has_p and (gates := _gates_with_data(model)):
+        warnings.warn(
+            f"p names the gate {listing(gates)}, which is passed over: only components take data. To give a "
+            "gate a value of its own, put a symbol in its place with subs.",
+            SymrelWarning,
+            stacklevel=2,
+        )
     moment = model.time if time is None else checked_time(time)
     rows: dict[Any, Chances] = {}
     for component in components:
         if (datum := data[component]) not in rows:
             rows[datum] = _row(component, datum, moment, model.sense)
     return [rows[data[component]] for component in components]
+
+
+def _gates_with_data(model: Model) -> list[str]:
+    unused = set(model._unused_names)
+    parts = postorder(model.outputs.values()) if unused else ()
+    return sorted({part.name for part in parts if isinstance(part, Gate)} & unused)
 
 
 def certain_states(rows: Mapping[Any, Chances]) -> dict[Any, int]:

@@ -57,7 +57,11 @@ def value_cell(value: sympy.Expr) -> Any:
         return "undefined"
     if not value.is_number:
         return value
-    if value.is_Float or value.is_Integer or value.is_infinite:
+    if (
+        value.is_Float
+        or value.is_infinite
+        or (value.is_Integer and value.p.bit_length() <= _LONGEST_FRACTION_BITS)
+    ):
         return sympy.sstr(value, full_prec=True, min=-4)
     decimal = sympy.sstr(to_digits(value, 6), full_prec=False, min=-4)
     is_exact = value.is_Rational and sympy.Rational(decimal) == value

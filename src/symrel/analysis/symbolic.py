@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import count
+from math import comb, prod
 from typing import Any
 
 import numpy as np
@@ -128,7 +129,11 @@ class Polynomials:
         if expression in self._known:
             return self._known[expression]
         if expression.is_Pow:
-            return self.convert(expression.base) ** int(expression.exp)
+            base, power = self.convert(expression.base), int(expression.exp)
+            dense = prod(power * max(int(degree), 0) + 1 for degree in base.degrees())
+            most = min(dense, comb(power + len(base) - 1, power))
+            check_limit("terms", most, "The polynomial may have {} or more terms", _TOO_LARGE)
+            return base**power
         parts = [self.convert(part) for part in expression.args]
         return total(parts) if expression.is_Add else balanced(self.times, parts, self.one)
 

@@ -9,24 +9,33 @@ import sympy
 
 from symrel.budget import check_limit
 from symrel.engine.flat import diagram_of, highest_state, level_events, with_functions
+from symrel.errors import InputError
 from symrel.logic.branching import Branching
 from symrel.logic.components import state_count
 from symrel.logic.gates import Gate
 from symrel.logic.kinds import is_event
-from symrel.logic.model import structure_of
+from symrel.logic.model import Model, structure_of
 from symrel.logic.multivalued import as_number
 from symrel.logic.opaque import components_of
 from symrel.logic.tables import Table, check_columns
 
 
-def equivalent(a: Any, b: Any) -> bool:
+def equivalent(a: Any, b: Any, *, loops: str | None = None) -> bool:
     """Whether two structure functions agree in every state of their components.
+
+    A fault tree and a success model are not compared, since true means the opposite in them. ``loops`` is as
+    for :func:`probability`, and holds for both.
 
     >>> X = sr.Component("X", 3)
     >>> sr.equivalent(X >= 1, X.isin(1) | X.isin(2))
     True
     """
-    first, second = structure_of(a), structure_of(b)
+    if isinstance(a, Model) and isinstance(b, Model) and a.sense != b.sense:
+        raise InputError(
+            "One model is a fault tree and the other a success model, so true means the opposite in them. "
+            "Compare dual(tree) with the success model, or compare their .structure as they are written."
+        )
+    first, second = structure_of(a, loops), structure_of(b, loops)
     if is_event(first) and is_event(second):
         return with_functions([first, second], lambda kernel, functions: functions[0] == functions[1])
     differ = sympy.Ne(as_number(first), as_number(second), evaluate=False)
@@ -36,17 +45,21 @@ def equivalent(a: Any, b: Any) -> bool:
     return with_functions([differ], lambda kernel, functions: functions[0] == kernel.false)
 
 
-def truth_table(phi: Any, components: Iterable[Any] | None = None) -> list[int | None]:
+def truth_table(
+    phi: Any, components: Iterable[Any] | None = None, *, loops: str | None = None
+) -> list[int | None]:
     """The flat list of a function's states, the last component changing fastest.
 
-    Without ``components``, they are taken in the natural order of their names. An unspecified entry is None.
+    ``components`` are symbols or names. Without them, the function's are taken in the natural order of their
+    names. An unspecified entry is None. ``loops`` is as for :func:`probability`.
 
     >>> a, b = sr.components("a b")
     >>> sr.truth_table(a & ~b, [a, b])
     [0, 0, 1, 0]
     """
-    phi = structure_of(phi)
-    columns = components_of(phi) if components is None else check_columns(components)
+    phi = structure_of(phi, loops)
+    own = components_of(phi)
+    columns = own if components is None else check_columns(components, own)
     check_limit("table_size", prod(map(state_count, columns)), "The table has {} entries")
     table = phi
     while isinstance(table, Gate) and not isinstance(table, Branching):

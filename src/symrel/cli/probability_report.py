@@ -2,6 +2,8 @@
 
 from typing import Any
 
+import click
+
 from symrel.analysis.chances import chances_of
 from symrel.analysis.probability import reliability, state_probabilities, unreliability
 from symrel.cli.report import Request, Section, value_data, value_lines
@@ -60,7 +62,8 @@ def _is_numeric(model: Model, request: Request) -> bool:
 
 def report(model: Model, request: Request) -> Section:
     options: dict[str, Any] = {"time": request.time, "form": request.form}
-    if request.form == "named" and _is_numeric(model, request):
+    if request.form != "nested" and _is_numeric(model, request):
+        click.echo("Note: --form shapes a formula, and the data are numbers. --symbolic gives one.", err=True)
         del options["form"]
     if highest_state(model.structure) > 1:
         values = state_probabilities(model, **options)

@@ -11,6 +11,9 @@ from sympy.printing.str import StrPrinter
 from symrel.errors import LimitError
 from symrel.numbers import exact as exact_number, exact_text, shortened, to_digits
 
+# A whole number up to this long is printed as it is, however few digits were asked for.
+_WHOLE_DIGITS = 15
+
 
 @dataclass(frozen=True)
 class Section:
@@ -32,7 +35,7 @@ class Request:
 
 def decimal_text(value: Any, digits: int) -> str:
     """A constant to so many digits. Zeros at the end are dropped only where nothing was rounded."""
-    if value.is_infinite or value.is_Integer:
+    if value.is_infinite or (value.is_Integer and abs(value.p) < 10 ** max(digits, _WHOLE_DIGITS)):
         return formula_text(value)
     text = sympy.sstr(to_digits(value, digits), full_prec=True, min=-4)
     mantissa, mark, exponent = text.partition("e")

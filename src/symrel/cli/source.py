@@ -14,6 +14,7 @@ from symrel.errors import FileError, InputError, listing, suggestion
 from symrel.examples.catalogue import EXAMPLES, example
 from symrel.formats.component_data import load_data
 from symrel.formats.files import EXTENSIONS, format_by_extension, load, refuse_network_options, wrong_kind
+from symrel.logic.components import Component
 from symrel.logic.model import Model, as_model
 from symrel.logic.networks import FAILING, Connected
 from symrel.logic.parser import parse
@@ -177,16 +178,25 @@ def takes_system(command: Callable[..., Any]) -> Callable[..., Any]:
 
 
 def _with_data(model: Model, table: dict[str, Any], settings: tuple[str, ...]) -> Model:
+    known = {component.name for component in (*model.components, *model.probabilities)}
     given: dict[str, Any] = {}
     for setting in settings:
         name, _, text = (part.strip() for part in setting.rpartition("="))
         if name in given:
             raise InputError(f"-p gives {name or 'all components'} two values. Keep one.")
+        if "=" in name and name not in known:
+            raise InputError(f"-p takes one component at a time, as in -p a=0.9 -p b=0.8, not {setting!r}.")
+        if text.isidentifier():
+            raise InputError(f"-p takes a number such as 0.9, not {text!r}. For a formula, use --symbolic.")
         given[name] = text.split(",") if "," in text else text
     shared = given.pop("", None)
+    if isinstance(shared, list) and not any(isinstance(x, Component) for x in model.components):
+        raise InputError(
+            f"-p {','.join(shared)} lists the probabilities of states, but every component has two. "
+            "Give one number, with a decimal point, or name a component as in -p a=0.9."
+        )
     if shared is not None:
         model = as_model(model, shared)
-    known = {component.name for component in (*model.components, *model.probabilities)}
     given = table | given
     model = as_model(model, given or None)
     _note_unknown([name for name in model._unused_names if name in given], known)

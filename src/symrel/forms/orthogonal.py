@@ -50,7 +50,7 @@ def to_orthogonal(
         ``"abraham"`` and ``"heidtmann"`` make each term disjoint from those before it, the last with negated
         products. ``"merge"`` joins the rows of the table, and ``"diagram"`` gives the diagram's paths.
     order
-        The components, in the order in which to expand on them and to show them.
+        The components or their names, in the order in which to expand on them and to show them.
     loops
         As for :func:`probability`.
 
@@ -90,7 +90,7 @@ def orthogonalise(
     event = as_event(function_of(system, loops), "The event")
     columns = columns_of(*listed) if listed else columns_of(event)
     if order is not None:
-        order = check_columns(order)
+        order = check_columns(order, columns)
         if missing := [component for component in columns if component not in order]:
             raise InputError(f"order must list every component, but it lacks {listing(missing)}.")
     space = Space(columns if order is None else order)

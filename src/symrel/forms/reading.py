@@ -59,8 +59,9 @@ def to_ternary(form: Any, components: Iterable[Any] | None = None) -> tuple[str,
         raise InputError(
             "A ternary matrix is that of an OR of its rows, not of an exclusive sum. Use to_sop first."
         )
-    space = Space(components_of(*listed) if components is None else check_columns(components))
-    if missing := [component for component in components_of(*listed) if component not in space.places]:
+    own = components_of(*listed)
+    space = Space(own if components is None else check_columns(components, own))
+    if missing := [component for component in own if component not in space.places]:
         raise InputError(f"Every component must be listed, but {missing[0]} is not.")
     rows = []
     for term in listed:

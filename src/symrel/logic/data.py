@@ -11,7 +11,8 @@ import sympy
 
 from symrel.errors import InputError, InputTypeError
 from symrel.logic.components import state_count
-from symrel.numbers import exact_probability, shortened, to_digits
+from symrel.logic.kinds import as_structure
+from symrel.numbers import exact_probability, expanded_if_short, shortened, to_digits
 
 
 class Law(ABC):
@@ -93,7 +94,7 @@ def checked_distribution(component: sympy.Symbol, values: list[Any]) -> tuple[sy
             f"{shortened(known)}. Correct them."
         )
     total = sympy.Add(*chances)
-    excess = total - 1 if total.is_Rational else sympy.expand(total - 1)
+    excess = total - 1 if total.is_Rational else expanded_if_short(total - 1)
     # A sum that still holds symbols is a condition on them, which is the user's to meet.
     if excess != 0 and (to_digits(excess, 5) != 0 if excess.is_number else excess.is_zero is False):
         shown = total.evalf(20) if total.is_Rational else total
@@ -133,6 +134,9 @@ def match_data(components: Iterable[Any], p: Any) -> tuple[dict[Any, Any], list[
             raise InputTypeError(f"A key of p must be a component or its name, not {key!r}.")
         component = by_name.get(name)
         if component is None:
+            if isinstance(key, sympy.Symbol):
+                # SymPy has dropped a positive symbol from the formula, and only the data still show it.
+                as_structure(key, "A key of p")
             unused.append(name)
             continue
         datum = checked_datum(component, value)

@@ -173,6 +173,14 @@ def _operands_and_radix(operands: tuple[Any, ...], states: int | None, name: str
         if len(counts) != 1:
             raise InputError(f"{name} needs states=m, as its components do not share one number of states.")
         states = counts.pop()
+        for operand in (operand for operand in listed if not operand.is_Number):
+            table_entries = getattr(operand, "values", ())
+            highest = max(written_highest(operand) or 0, max(filter(None, table_entries), default=0))
+            if highest >= states:
+                raise InputError(
+                    f"{name} needs states=m, as an input has {highest + 1} states and its components "
+                    f"have {states}."
+                )
     return [as_number(operand) for operand in listed], whole_number(states, "states", least=2)
 
 

@@ -10,7 +10,7 @@ from sympy.core.expr import AtomicExpr
 from sympy.logic.boolalg import Boolean, BooleanAtom
 
 from symrel.budget import check_limit
-from symrel.errors import InputError, InputTypeError
+from symrel.errors import InputError, InputTypeError, suggestion
 from symrel.logic.components import Literal, state_count
 from symrel.logic.kinds import is_event
 from symrel.logic.multivalued import Levels
@@ -43,8 +43,8 @@ class Table(Opaque):
         if self.is_partial:
             raise InputError(
                 f"{self} leaves {self.values.count(None):,} of its {len(self.values):,} entries unspecified, "
-                "so it is not one function. Use symrel.probability_bounds for the range of its probability, "
-                "or complete it first."
+                "so it is not one function. Use symrel.probability_bounds or --bounds for the range of its "
+                "probability, or complete it first."
             )
 
     @property
@@ -126,17 +126,23 @@ class StateTable(Table, AtomicExpr):
     is_number = False
 
 
-def check_columns(components: Iterable[Any]) -> tuple[Any, ...]:
-    """The components that head a table's columns, each once."""
+def check_columns(components: Iterable[Any], known: Iterable[Any] = ()) -> tuple[Any, ...]:
+    """Components in the user's order, each once. Those that are ``known`` may be given by name."""
     if isinstance(components, str | set | frozenset) or not isinstance(components, Iterable):
-        raise InputTypeError(f"The components of a table must be a list in column order, not {components!r}.")
-    columns = tuple(components)
+        raise InputTypeError(f"The components must be a list in column order, not {components!r}.")
+    by_name = {component.name: component for component in known}
+    columns = tuple(
+        by_name.get(column, column) if isinstance(column, str) else column for column in components
+    )
     for column in columns:
+        if isinstance(column, str) and by_name:
+            raise InputError(f"{column} is not a component of the system.{suggestion(column, by_name)}")
         if not isinstance(column, sympy.Symbol):
-            raise InputTypeError(f"A table's column must be a component, not {column!r}.")
+            hint = " Make it with symrel.components." * isinstance(column, str)
+            raise InputTypeError(f"Each column must be a component, not {column!r}.{hint}")
     if len(distinct_components(columns)) < len(columns):
         repeated = next(column for column in columns if columns.count(column) > 1)
-        raise InputError(f"{repeated} heads two columns of the table. List each component once.")
+        raise InputError(f"{repeated} heads two columns. List each component once.")
     return columns
 
 
