@@ -35,7 +35,7 @@ class Recipe(ABC):
         """About how many nodes the gate takes if its inputs are variables."""
         return inputs
 
-    def diagram(self) -> Diagram | None:
+    def diagram(self, inputs: int) -> Diagram | None:
         """The gate's diagram over the positions of its inputs, if it has one without the kernel."""
         return None
 
@@ -64,13 +64,13 @@ class Circuit:
 
     def in_states(self, component: Any, states: Iterable[int]) -> int:
         node, chosen = self.component(component), set(states)
-        if component in self._certain:
+        if self._certain and component in self._certain:
             return TRUE if self._certain[component] in chosen else FALSE
-        others = set(range(self.radix(node))) - chosen
-        sign, positive = (-1, others) if 0 in chosen else (1, chosen)
+        radix = getattr(component, "states", 2)
+        sign, positive = (-1, set(range(radix)) - chosen) if 0 in chosen else (1, chosen)
         if not positive:
             return sign * FALSE
-        if self.radix(node) == 2:
+        if radix == 2:
             return sign * node
         listed = tuple(sorted(positive))
         return sign * self._node(Kind.STATES, (node,), listed, (node, listed))

@@ -20,7 +20,7 @@ from symrel.errors import InputError, listing
 from symrel.logic.branching import Branching
 from symrel.logic.components import state_count
 from symrel.logic.kinds import is_event
-from symrel.logic.multivalued import state_at_least
+from symrel.logic.multivalued import Levels, state_at_least
 from symrel.logic.opaque import distinct_components
 
 Result = TypeVar("Result")
@@ -91,6 +91,8 @@ def highest_state(phi: Any) -> int:
     """The last of the states 0, 1, ... that a structure function is written to have. An event has 1."""
     if is_event(phi):
         return 1
+    if isinstance(phi, Levels):
+        return len(phi.args)
     values = Lowering([phi]).quantity(phi).values
     invalid = [value for value in values if value < 0 or value.denominator != 1]
     if invalid:

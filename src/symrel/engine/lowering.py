@@ -15,7 +15,7 @@ from sympy.logic import boolalg
 from symrel.engine import quantities
 from symrel.engine.circuit import FALSE, TRUE, Circuit, Kind
 from symrel.engine.diagram import Diagram, from_rows
-from symrel.engine.quantities import Ladder, Quantity, Sum, Value, pointwise
+from symrel.engine.quantities import Ladder, Quantity, StateOf, Sum, Value, pointwise
 from symrel.engine.recipes import Choice, Count, Lookup, Parity, Run
 from symrel.errors import InputError, InputTypeError
 from symrel.logic.branching import Branching
@@ -82,17 +82,16 @@ class Lowering:
         )
 
     def _component(self, component: Any) -> Any:
-        states = state_count(component)
-        if states == 2:
+        if state_count(component) == 2:
             return self.circuit.in_states(component, [1])
-        rungs = [self.circuit.in_states(component, range(state, states)) for state in range(1, states)]
-        return Ladder(self.circuit, range(states), rungs)
+        return StateOf(self.circuit, component)
 
     def _literal(self, literal: Literal) -> int:
-        if literal.variable.is_Symbol:
-            states = [check_state(literal.variable, state) for state in literal.states]
-            return self.circuit.in_states(literal.variable, states)
-        return self.circuit.any_of(map(self.quantity(literal.variable).equals, literal.states))
+        variable, states = literal.variable, literal.states
+        if variable.is_Symbol:
+            check_state(variable, max(states))
+            return self.circuit.in_states(variable, states)
+        return self.circuit.any_of(map(self.quantity(variable).equals, states))
 
     def _equivalent(self, part: Any) -> int:
         edges = self.edges(part.args)

@@ -105,7 +105,7 @@ def _plain_module(circuit: Circuit, node: int, slots: dict[int, int]) -> Product
     if all(abs(edge) in slots for edge in edges) and len(set(map(abs, edges))) == len(edges):
         if kind is Kind.AND:
             return Product(tuple((slots[abs(edge)], (int(edge > 0),)) for edge in edges))
-        if (ready := circuit.data[node].diagram()) is not None:
+        if (ready := circuit.data[node].diagram(len(edges))) is not None:
             signs = (edges[place] > 0 for place in ready.variables)
             layers = (
                 layer if plain else np.fliplr(layer) for layer, plain in zip(ready.layers, signs, strict=True)

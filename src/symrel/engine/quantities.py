@@ -8,6 +8,7 @@ from fractions import Fraction
 from functools import cached_property
 from itertools import product
 from math import ceil, floor, lcm, prod
+from typing import Any
 
 from symrel.budget import check_limit
 from symrel.engine.circuit import FALSE, TRUE, Circuit
@@ -51,6 +52,24 @@ class Ladder(Quantity):
 
     def above(self, value: Value) -> int:
         return self._rungs[bisect_right(self._values, value)]
+
+
+class StateOf(Quantity):
+    """A multi-state component, whose literals are made only if they are asked for."""
+
+    def __init__(self, circuit: Circuit, component: Any) -> None:
+        self.circuit, self._component = circuit, component
+        self._values = range(circuit.radix(circuit.component(component)))
+
+    @property
+    def values(self) -> Sequence[Value]:
+        return self._values
+
+    def at_least(self, value: Value) -> int:
+        return self.circuit.in_states(self._component, self._values[bisect_left(self._values, value) :])
+
+    def above(self, value: Value) -> int:
+        return self.circuit.in_states(self._component, self._values[bisect_right(self._values, value) :])
 
 
 class Sum(Quantity):

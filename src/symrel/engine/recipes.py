@@ -3,12 +3,20 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import reduce
-from itertools import accumulate
+from itertools import accumulate, pairwise
 from operator import xor
 
+import numpy as np
+
+from symrel.budget import current_limits
 from symrel.engine.circuit import Recipe
-from symrel.engine.diagram import Diagram
+from symrel.engine.diagram import FALSE_NODE, TRUE_NODE, Diagram
 from symrel.engine.kernel import Function, Kernel, OutOfNodes
+from symrel.engine.memory import check_memory
+
+# A larger diagram goes through the kernel, which checks the limits and shows progress.
+_MOST_READY_NODES = 2_000_000
+_READY_NODE_BYTES = 60
 
 
 def lowest_first(kernel: Kernel, functions: Sequence[Function]) -> list[Function]:
@@ -64,6 +72,34 @@ class Count(Recipe):
             start, end = max(0, changes[0] - added), min(changes[-1] + 1, n - added)
             row[start:end] = map(function.ite, row[start + 1 : end + 1], row[start:end])
         return row[0]
+
+    def diagram(self, inputs: int) -> Diagram | None:
+        changes, most = self._changes(inputs), current_limits()
+        if len(changes) != 1 or inputs > most.variables:
+            return None
+        if self.room(inputs) > min(_MOST_READY_NODES, most.nodes):
+            return None
+        check_memory(_READY_NODE_BYTES * self.room(inputs), "The decision diagram")
+        reaches = _k_out_of_n(changes[0] + 1, inputs)
+        return reaches.complemented() if 0 in self.counts else reaches
+
+
+def _k_out_of_n(k: int, n: int) -> Diagram:
+    """A layer has a node for each number of true inputs that may still be needed there, and can be had."""
+    left = np.arange(1, n + 1)
+    least = np.maximum(1, k - n + left)
+    sizes = np.minimum(k, left) - least + 1
+    ends = np.cumsum(sizes)
+    # With so many inputs left, the node that needs r more has the number bases[left] + r.
+    bases = np.concatenate(([0], 2 + ends - sizes - least))
+    left = np.repeat(left, sizes)
+    needed = np.arange(2, 2 + len(left)) - bases[left]
+    after = bases[left - 1] + needed
+    children = np.empty((len(left), 2), dtype=np.int32)
+    children[:, 0] = np.where(needed == left, FALSE_NODE, after)
+    children[:, 1] = np.where(needed == 1, TRUE_NODE, after - 1)
+    layers = [children[start:end] for start, end in pairwise([0, *ends.tolist()])]
+    return Diagram(tuple(range(n)), tuple(reversed(layers)), (len(children) + 1,))
 
 
 @dataclass(frozen=True)
@@ -144,5 +180,5 @@ class Lookup(Recipe):
             nodes += layer
         return nodes[self.ready.roots[0]]
 
-    def diagram(self) -> Diagram | None:
+    def diagram(self, inputs: int) -> Diagram | None:
         return self.ready if all(layer.shape[1] == 2 for layer in self.ready.layers) else None
