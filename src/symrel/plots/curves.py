@@ -207,7 +207,8 @@ def plot_degradation(
         )
     if of is None and len(result.system) > 1:
         raise InputError(
-            f"The model has several types of failure: {listing(result.system)}. Pick one with of=."
+            f"The model has several types of failure: {listing(result.system)}. "
+            "Pick one with of=, or --of on the command line."
         )
     name = next(iter(result.system)) if of is None else getattr(of, "name", of)
     choices = {**result.blocks, **result.system}

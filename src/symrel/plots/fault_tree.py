@@ -49,7 +49,7 @@ def plot_fault_tree(
     depth
         How many levels of gates to open. A diamond marks a gate that is left undeveloped.
     level
-        For a multi-state system, the lowest state that counts as working.
+        For a multi-state system, the lowest state that counts as working; in a fault tree, as failed.
     loops, ax
         As for :func:`plot_karnaugh`.
 
