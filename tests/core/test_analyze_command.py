@@ -145,3 +145,9 @@ def test_a_form_without_a_formula_is_noted():
 def test_a_long_whole_worth_shows_its_size():
     assert "1e+400" in analyze("a & b", "--fault-tree", "-p", "1e-400", "--measure", "raw")
     assert "e+400" in repr(sr.importance(sr.Model(sr.parse("a & b"), "1e-400", "failure"), measure="raw"))
+
+
+@pytest.mark.parametrize("settings", [("X=0.1,0.2,0.7", "0.5"), ("0.1,0.2,0.7", "a=0.5")])
+def test_a_value_for_all_others_need_not_fit_the_named(settings):
+    found = data("X: 3; X >= 1 & a", *(word for setting in settings for word in ("-p", setting)))
+    assert found["reliability"]["exact"] == "9/20"

@@ -68,6 +68,24 @@ def test_a_state_gate_stays_a_number_when_one_binary_component_is_left():
     assert sr.truth_table((3 * sr.Gate("s", X + b) + a).subs(X, 0), [a, b]) == [0, 3, 1, 4]
 
 
+@pytest.mark.parametrize("rewrite", [sympy.simplify_logic, sympy.simplify])
+def test_simplifying_keeps_parts_that_share_a_component(rewrite):
+    U, V, W = sr.components("U V W", states=3)
+    y, z = sr.components("y z")
+    either = sr.Gate("either", y | z)
+    cases = [
+        (either & ~z, [0, 0, 1, 0]),
+        (~sr.Gate("both", y & z) & z, [0, 1, 0, 0]),
+        (sr.Gate("all", either & ~y) ^ either, [0, 0, 1, 1]),
+        (sr.from_table("0110", [y, z]) & z, [0, 1, 0, 0]),
+    ]
+    for phi, values in cases:
+        assert sr.truth_table(rewrite(phi), [y, z]) == values
+    some = sr.between(1, 2, [U.isin(0, 2), V.isin(2), W.isin(1)])
+    counts = [(u != 1) + (v == 2) + (w == 1) for u in range(3) for v in range(3) for w in range(3)]
+    assert sr.truth_table(rewrite(some), [U, V, W]) == [int(1 <= count <= 2) for count in counts]
+
+
 def test_a_rule_about_numbers_leaves_states_alone():
     assert X.isin(1).xreplace({sympy.S.One: 2}) == X.isin(1).subs(1, 2) == X.isin(1)
 

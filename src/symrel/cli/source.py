@@ -15,8 +15,9 @@ from symrel.examples.catalogue import EXAMPLES, example
 from symrel.formats.component_data import load_data
 from symrel.formats.files import EXTENSIONS, format_by_extension, load, refuse_network_options, wrong_kind
 from symrel.logic.components import Component
-from symrel.logic.model import Model, as_model
+from symrel.logic.model import Model, as_model, written
 from symrel.logic.networks import FAILING, Connected
+from symrel.logic.opaque import components_of
 from symrel.logic.parser import parse
 
 _FILE_NAME = re.compile(r'[^"]*(\.[A-Za-z][A-Za-z0-9]*|\\.*)|[^"()<>=]*/.*')
@@ -195,9 +196,13 @@ def _with_data(model: Model, table: dict[str, Any], settings: tuple[str, ...]) -
             f"-p {','.join(shared)} lists the probabilities of states, but every component has two. "
             "Give one number, with a decimal point, or name a component as in -p a=0.9."
         )
-    if shared is not None:
-        model = as_model(model, shared)
     given = table | given
+    if shared is not None:
+        # It need not fit a component with a value of its own, which may have another number of states.
+        own = written(model)
+        mentioned = components_of(*own.outputs.values(), *own.equations.values())
+        others = [x for x in mentioned if x.name not in given and x not in own.equations]
+        model = model.replace(probabilities=dict.fromkeys(others, shared))
     model = as_model(model, given or None)
     _note_unknown([name for name in model._unused_names if name in given], known)
     return model
