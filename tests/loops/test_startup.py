@@ -346,3 +346,18 @@ def test_data_that_plays_no_part_is_pointed_out():
 def test_a_support_that_cannot_be_read_names_its_unit():
     with pytest.raises(sr.SymrelError, match="The support of pump cannot be read"):
         sr.Unit("pump", GENERATIVE, support="grid |", starts=[0])
+
+
+@pytest.mark.parametrize(("early", "late"), [(80, 100), (15, 20), (15, 100)])
+def test_events_of_two_times_are_refused_until_a_signal_cuts_the_lifetimes(early, late):
+    units = [
+        sr.Unit("A", SOURCE, starts=[10], operating_rate=1),
+        sr.Unit("B", SOURCE, starts=[20]),
+    ]
+    plant = sr.StartupSystem(units)
+    both = plant.operating("A", early) & plant.operating("A", late)
+    with pytest.raises(sr.SymrelError, match="overlap in one lifetime"):
+        sr.probability(both, {**plant.probabilities(early), **plant.probabilities(late)})
+    plant = sr.StartupSystem([*units, sr.Unit("clock", SOURCE, starts=[early])])
+    both = plant.operating("A", early) & plant.operating("A", late)
+    assert same(sr.probability(both, plant.probabilities(late)), exp(10 - late))

@@ -12,6 +12,7 @@ from symrel.errors import InputError, InputTypeError, check_choice, listing, sug
 from symrel.logic.data import match_data
 from symrel.logic.kinds import as_event, as_structure
 from symrel.logic.opaque import components_of, pack, unpack
+from symrel.logic.stretches import check_stretches
 from symrel.numbers import exact
 
 
@@ -97,6 +98,7 @@ class Model:
             )
         definitions = _definitions(equations or {})
         mentioned = components_of(*outputs.values(), *definitions.values())
+        check_stretches(mentioned)
         data, self._unused_names = match_data(
             (symbol for symbol in mentioned if symbol not in definitions), probabilities
         )

@@ -1,0 +1,26 @@
+"""The stretches of a start-up plant's lifetimes, which are independent only if they do not overlap."""
+
+import re
+from collections.abc import Sequence
+from typing import Any
+
+from symrel.errors import InputError
+
+# They go by their names, because users write them as plain symbols and files hold them so.
+_STRETCH = re.compile(r"([OS]_.+\(.+),.+\)")
+_DEMAND = re.compile(r"D_.+\(.+\)")
+
+
+def check_stretches(components: Sequence[Any]) -> None:
+    """Refuse two stretches of one lifetime that begin together. A plant's events are known by a demand."""
+    if not any(_DEMAND.fullmatch(component.name) for component in components):
+        return
+    by_beginning: dict[str, Any] = {}
+    for component in components:
+        match = _STRETCH.fullmatch(component.name)
+        if match and (other := by_beginning.setdefault(match[1], component)) != component:
+            raise InputError(
+                f"{other} and {component} overlap in one lifetime, so they are not independent. To combine a "
+                "plant's events of two times, cut its lifetimes at the earlier one: add "
+                "Unit('clock', 'self-sustained', starts=[that time]), and ask for both events again."
+            )
