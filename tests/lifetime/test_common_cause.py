@@ -1,3 +1,4 @@
+import json
 import pickle
 from fractions import Fraction
 from itertools import combinations
@@ -9,10 +10,12 @@ import pytest
 import reference
 import sympy
 import systems
+from click.testing import CliRunner
 from hypothesis import given
 from sympy import Rational, exp
 
 import symrel as sr
+from symrel.cli.main import main
 
 a, b, c, d = sr.components("a b c d")
 t, lam, beta, Q = sympy.symbols("t lambda beta Q")
@@ -187,3 +190,19 @@ def test_the_alpha_factors_of_a_file_are_scaled_to_sum_to_one(tmp_path):
     file.write_text(file.read_text().replace("0.75", "0.6").replace("0.25", "0.2"))
     assert sr.probability(sr.load(file)) == Rational(4, 100) + Rational(96, 100) * Rational(6, 100) ** 2
     assert "sum to 4/5" in sr.load(file).notices[0]
+
+
+@pytest.mark.parametrize(("p", "missing"), [({"cc": 0.1}, r"c, g\[a"), ({"c": 0.1}, r"g\[a")])
+def test_data_that_misses_a_group_is_an_error_and_no_formula(p, missing):
+    model = sr.Model(a & b | c, common_causes=[sr.CommonCauseGroup("g", [a, b], "beta-factor", 0.1)])
+    with pytest.raises(sr.SymrelError, match=f"No probability is given for {missing}"):
+        sr.probability(model, p)
+
+
+def test_the_symbolic_flag_replaces_a_groups_own_probability(tmp_path):
+    group = sr.CommonCauseGroup("g", [a, b], "beta-factor", 0.1, 0.01)
+    sr.save(sr.Model(a & b, sense="failure", common_causes=[group]), tmp_path / "pair.toml")
+    printed = CliRunner().invoke(main, ["analyze", str(tmp_path / "pair.toml"), "--symbolic", "--json"])
+    formula = sympy.sympify(json.loads(printed.stdout)["unreliability"]["formula"])
+    q = sympy.Symbol("Q_g")
+    assert sympy.expand(formula - (q / 10 + (1 - q / 10) * (9 * q / 10) ** 2)) == 0

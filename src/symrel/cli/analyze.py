@@ -1,6 +1,7 @@
 """``symrel analyze``."""
 
 import json
+from dataclasses import replace
 from typing import Any
 
 import click
@@ -64,7 +65,8 @@ def command(
     )
     request = Request(digits, whole, symbolic, form, moment, options)
     if symbolic and not (isinstance(moment, sympy.Symbol) and _has_laws(model)):
-        model = model.replace(probabilities=None)
+        groups = [replace(group, probability=None) for group in written(model).common_causes]
+        model = model.replace(probabilities=None, common_causes=groups)
     if written(model).equations and written(model).loops is None:
         sections = _both_solutions(model, request)
     else:

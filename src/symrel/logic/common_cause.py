@@ -187,7 +187,7 @@ def _check_member(member: Any, group: str) -> None:
 
 
 def spell_out(
-    groups: Sequence[Any], outputs: Mapping[str, Any], data: Mapping[Any, Any], sense: str
+    groups: Sequence[Any], outputs: Mapping[str, Any], data: Mapping[Any, Any], sense: str, *, has_p: bool
 ) -> tuple[dict[str, Any], dict[Any, Any]]:
     """The outputs with a gate over its causes in the place of each member, and the data for those causes."""
     by_name = {component.name: component for component in components_of(*outputs.values())}
@@ -195,7 +195,7 @@ def spell_out(
     others = [component for name, component in by_name.items() if name not in owners]
     # A model without data gives a formula. The factors are data, so the other symbols are chosen here.
     spelt = (
-        {c: datum for c, datum in data.items() if c.name not in owners} if data else default_symbols(others)
+        {c: datum for c, datum in data.items() if c.name not in owners} if has_p else default_symbols(others)
     )
     gates: dict[Any, Any] = {}
     for group in groups:
@@ -203,13 +203,15 @@ def spell_out(
         _warn_of_misspelling(group, by_name, others)
         if not present:
             continue
-        whole = _common_datum(group, present, data, sense)
+        whole = _common_datum(group, present, data)
+        if whole is None and not has_p:
+            whole = sympy.Symbol(f"{'Q' if sense == 'failure' else 'p'}_{group.name}")
         causes: dict[str, list[Any]] = {member.name: [] for member in present}
         shares = group.shares
         count = sum(comb(len(group.members), size) for size in shares)
         check_limit("variables", count, f"The group {group.name} has {{}} causes", "Give it fewer factors.")
         for size, share in shares.items():
-            datum = _cause_datum(group, whole, share, sense)
+            datum = None if whole is None else _cause_datum(group, whole, share, sense)
             for failed in combinations([member.name for member in group.members], size):
                 cause = sympy.Symbol(f"{group.name}[{','.join(failed)}]")
                 if cause.name in by_name:
@@ -219,7 +221,8 @@ def spell_out(
                     spelt[cause] = datum
         join = sympy.Or if sense == "failure" else sympy.And
         gates |= {member: Gate(member.name, join(*causes[member.name])) for member in present}
-    return dict(zip(outputs, _with_gates(outputs.values(), gates), strict=True)), spelt
+    known = {component: datum for component, datum in spelt.items() if datum is not None}
+    return dict(zip(outputs, _with_gates(outputs.values(), gates), strict=True)), known
 
 
 def _owners(groups: Sequence[Any]) -> dict[str, CommonCauseGroup]:
@@ -250,9 +253,7 @@ def _warn_of_misspelling(group: CommonCauseGroup, by_name: Mapping[str, Any], ot
             warnings.warn(message, SymrelWarning, stacklevel=4)
 
 
-def _common_datum(
-    group: CommonCauseGroup, present: Sequence[Any], data: Mapping[Any, Any], sense: str
-) -> Any:
+def _common_datum(group: CommonCauseGroup, present: Sequence[Any], data: Mapping[Any, Any]) -> Any:
     values = {}
     for member in present:
         _check_member(member, group.name)
@@ -269,7 +270,7 @@ def _common_datum(
             f"The members of the group {group.name} must have one probability or law, but {shown}. "
             f"Give the same to all of {listing(present)}."
         )
-    return next(iter(distinct), sympy.Symbol(f"{'Q' if sense == 'failure' else 'p'}_{group.name}"))
+    return next(iter(distinct), None)
 
 
 def _cause_datum(group: CommonCauseGroup, whole: Any, share: sympy.Expr, sense: str) -> Any:

@@ -111,7 +111,9 @@ class Model:
         if groups:
             from symrel.logic.common_cause import spell_out
 
-            effective, data = spell_out(groups, effective, data, sense)
+            effective, data = spell_out(
+                groups, effective, data, sense, has_p=bool(data or self._unused_names)
+            )
             if unused := set(self._unused_names):
                 # The events that spell a group out can be given data of their own.
                 rest = {
