@@ -18,7 +18,7 @@ from symrel.logic.gates import Gate
 from symrel.logic.laws import Exponential, Weibull
 from symrel.logic.multivalued import levels
 from symrel.logic.opaque import Opaque, children, components_of, rebuilt, transform
-from symrel.numbers import exact_probability
+from symrel.numbers import exact_probability, expanded_if_short
 
 MODELS = ("beta-factor", "MGL", "alpha-factor", "phi-factor")
 # Published alpha factors have three or four digits, so their sum may miss 1 by this much.
@@ -109,7 +109,7 @@ class CommonCauseGroup:
             raise InputError(
                 f"The {self.model} group {self.name} of {size} members takes {wanted}, not {len(factors)}."
             )
-        total = sympy.expand(sympy.Add(*factors))
+        total = expanded_if_short(sympy.Add(*factors))
         if self.model in ("alpha-factor", "phi-factor") and (total - 1).is_zero is False:
             is_rounded = total.is_number and abs(total - 1) <= _ROUNDING
             if self.model == "phi-factor" or not is_rounded:
