@@ -3,6 +3,7 @@ from fractions import Fraction
 
 import oracle
 import pytest
+import strain
 import sympy
 from click.testing import CliRunner
 from hypothesis import given, strategies as st
@@ -39,6 +40,25 @@ def test_bounds_tighten_with_the_budget(cases):
     found = [tuple(map(fraction, sr.probability_bounds(model, nodes=nodes))) for nodes in (60, 300, 10**6)]
     assert found[0][0] < found[1][0] < exact < found[1][1] < found[0][1]
     assert found[2] == (exact, exact)
+
+
+@given(st.tuples(sums, sums), st.sampled_from(["and", "or", "xor"]), st.integers(1, 25))
+def test_bounds_enclose_a_tangled_module_within_a_shared_structure(parts, kind, nodes):
+    a, b, c = (("var", index) for index in (8, 9, 10))
+    system = ("or", (kind, a, ("and", *parts)), ("and", a, b), ("and", ("not", b), c))
+    case = Case(system, [2] * 11, [(Fraction(k, 12), Fraction(12 - k, 12)) for k in range(1, 12)])
+    lower, upper = map(fraction, sr.probability_bounds(case.phi, case.p, nodes=nodes))
+    assert lower <= oracle.state_probability(case.system, case.rows) <= upper
+
+
+@pytest.mark.parametrize("names", [("a", "b", "c"), ("z1", "z2", "z3")])
+def test_a_module_out_of_reach_widens_the_bounds_only_where_it_matters(names):
+    (a, b, c), rare = sr.components(names), Fraction(1, 1000)
+    unknown = strain.tangle(20)
+    event = a & b & unknown | a & c | ~b & c & ~a
+    data = dict.fromkeys(unknown.free_symbols, Fraction(1, 2)) | dict.fromkeys([a, b, c], rare)
+    lower, upper = map(fraction, sr.probability_bounds(event, data, nodes=40))
+    assert 0 < upper - lower <= rare**2
 
 
 def test_bounds_on_a_loop():

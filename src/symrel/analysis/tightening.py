@@ -16,7 +16,7 @@ from symrel.analysis.chances import Chances, certain_states
 from symrel.analysis.numeric import ball_rows, working_precision
 from symrel.analysis.probability import evaluate
 from symrel.budget import limits
-from symrel.engine.arithmetic import Rounded, Row, fold_module
+from symrel.engine.arithmetic import FromBelow, Row, fold_module
 from symrel.engine.building import Job
 from symrel.engine.enclosure import EnclosingKernel
 from symrel.engine.kernel import OutOfNodes
@@ -33,6 +33,8 @@ _EXACT_NODES, _ORDER_EFFORT = 100_000, 5_000_000
 _MOST_EXACT_NODES = 10_000_000
 _BYTES_PER_NODE = 400
 _FIRST_WIDTH, _GROWTH = 200, 8
+# The calls into NumPy for one layer cost as much as so many nodes.
+_OVERHEAD = 500
 _DIGITS, _BITS = 20, 256
 
 
@@ -99,12 +101,12 @@ class _Tightening:
                 start = monotonic()
                 last = self._pass(width)
                 spent, left = monotonic() - start, self.deadline - monotonic()
-                # A pass costs at most in proportion to its width. The last one takes all the time there is.
+                # A pass costs in proportion to width and overhead. The last takes all the time there is.
                 affordable = 0.85 * left / spent
                 growth = affordable if affordable < 3 * _GROWTH else _GROWTH
                 if width == widest or growth < 1.2:
                     break
-                width = min(widest, ceil(width * growth))
+                width = min(widest, ceil((width + _OVERHEAD) * growth) - _OVERHEAD)
         true, false = last[self.system.state], last[1 - self.system.state]
         return Bounds(_decimal(_floor(true), floor), _decimal(1 - _floor(false), ceil))
 
@@ -120,11 +122,14 @@ class _Tightening:
                 slots.append(module.row)
             else:
                 with working_precision(_BITS):
-                    slots.append(fold_module(module, slots, Rounded(arb(1))))
+                    slots.append(fold_module(module, slots, FromBelow()))
         return slots[-1]
 
     def _tick(self) -> None:
         self.advance(1)
+        self._check_time()
+
+    def _check_time(self) -> None:
         if monotonic() > self.deadline:
             raise _OutOfTime
 
@@ -139,10 +144,10 @@ class _Tightening:
         weights = [row / row.sum() for row in rough]
         kernel = EnclosingKernel(module.job, module.order, weights, width, self.nodes, self._tick)
         levels = sum(map(len, weights))
-        lower, upper, is_exact = first_result([kernel.enclose], stack_bytes(levels), lambda: None)
+        lower, upper, is_exact = first_result([kernel.enclose], stack_bytes(levels), self._check_time)
         self.is_exact &= is_exact
         with working_precision(_BITS):
-            found = Rounded(arb(1)).diagram(upper, rows)[0], Rounded(arb(1)).diagram(lower, rows)[1]
+            found = FromBelow().outcome(upper, rows, 0), FromBelow().outcome(lower, rows, 1)
             module.row = tuple(max(old, new.lower()) for old, new in zip(module.row, found, strict=True))
 
 

@@ -1,7 +1,6 @@
 """Functions known only between two others, for a module whose exact diagram is too large."""
 
 from collections.abc import Callable, Hashable, Iterable, Sequence
-from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
 
@@ -14,8 +13,12 @@ from symrel.engine.pruning import Graph, Weights, conjoin, graph_of
 Side = Function | Graph
 
 _KERNEL_NODES = 4_000_000
+_KEPT_GRAPHS = 16
 # The kernel takes two functions if the product of their sizes, which bounds its work, is at most this.
 _KERNEL_PAIRS = 2_000_000
+# That bound is seldom near, and the kernel is quicker than pruning. So where memory allows, each unit of
+# width lets it try larger functions, and gives it more room.
+_TRIED_PER_WIDTH, _MOST_TRIED, _ROOM_PER_WIDTH = 100, 1_200_000, 2_500
 
 
 @dataclass(frozen=True, eq=False)
@@ -82,7 +85,10 @@ class EnclosingKernel:
         self.capacity = max(nodes, 4 * job.room())
         self.memo: dict[Hashable, Any] = {}
         self._pairs = min(nodes, _KERNEL_PAIRS)
-        self._kernel = Kernel(order, list(map(len, weights)), min(self.capacity, _KERNEL_NODES) + 1_000)
+        if nodes >= _KERNEL_NODES:
+            self._pairs = max(self._pairs, min(_TRIED_PER_WIDTH * width, _MOST_TRIED) ** 2)
+        room = min(self.capacity, max(_KERNEL_NODES, _ROOM_PER_WIDTH * width))
+        self._kernel = Kernel(order, list(map(len, weights)), room + 1_000)
         self._graphs: dict[Function, Graph] = {}
         self.false, self.true = self._exact(self._kernel.false), self._exact(self._kernel.true)
 
@@ -114,6 +120,9 @@ class EnclosingKernel:
         if isinstance(side, Graph):
             return side
         if side not in self._graphs:
+            # A function is wanted for the lower side and then for the upper one, and seldom after that.
+            if len(self._graphs) >= _KEPT_GRAPHS:
+                del self._graphs[next(iter(self._graphs))]
             self._graphs[side] = graph_of(self._kernel.diagram([side]), self.weights)
         return self._graphs[side]
 
@@ -123,8 +132,10 @@ class EnclosingKernel:
         if isinstance(f, Function) and isinstance(g, Function):
             sizes = f.node_count(), g.node_count()
             if (sizes[0] - 1) * (sizes[1] - 1) <= self._pairs:
-                with suppress(OutOfNodes):
+                try:
                     return f & g, False
+                except OutOfNodes:
+                    self._kernel.collect()
             if not self.width:
                 return ((f, g)[sizes[1] < sizes[0]] if fill else self._kernel.false), True
         return conjoin(self.graph(f), self.graph(g), self.weights, self.width, fill, self.tick)

@@ -26,7 +26,6 @@ os.environ.setdefault("OXIDD_STACK_SIZE", str(1 << 20))
 
 # Reading nodes one by one is quicker than going through a file up to about this many.
 _FEW_NODES = 150
-_LARGEST_CACHE = 1 << 23
 # The library aborts the process if an allocation fails, so these generous sizes are checked first.
 _NODE_BYTES, _VARIABLE_BYTES, _READING_BYTES = 56, 400, 200
 
@@ -45,7 +44,8 @@ class Kernel:
         }
         self.capacity = capacity
         check_memory(_NODE_BYTES * capacity + _VARIABLE_BYTES * ends[-1], "The decision diagram")
-        self._manager = BCDDManager(capacity, max(256, min(capacity // 2, _LARGEST_CACHE)), 1)
+        # With a cache far smaller than the diagrams, one operation repeats its work without end.
+        self._manager = BCDDManager(capacity, max(256, capacity // 2), 1)
         self._manager.add_vars(ends[-1])
         self.true, self.false = self._manager.true(), self._manager.false()
         # For recipes that share work between their calls.

@@ -18,7 +18,8 @@ from symrel.engine.kernel import Kernel
 from symrel.engine.lowering import Lowering
 from symrel.engine.ordering import OrderSearch
 from symrel.engine.racing import race
-from symrel.engine.simplify import find_modules, simplify
+from symrel.engine.simplify import simplify
+from symrel.engine.visits import Visits
 from symrel.logic.components import state_count
 
 
@@ -86,7 +87,7 @@ def split_into_modules(
     places = {component: slot for slot, component in enumerate(lowering.components)}
     slots: dict[int, int] = {}
     modules: list[Product | Diagram] = []
-    for node in sorted(find_modules(circuit, [root])):
+    for node in sorted(Visits(circuit, [root]).modules):
         if circuit.kinds[node] is Kind.COMPONENT:
             slots[node] = places[circuit.data[node]]
         else:

@@ -1,8 +1,8 @@
 """Conjunction of diagrams under a bound on the width, erring to a chosen side.
 
 Pairs of nodes are opened from the top down, each with the probability of reaching it. Where a layer has
-too many, those that matter least become a constant. Floats only choose what to drop, so they never
-affect which side the result errs to.
+too many, those that matter least become a constant, or one of their two halves. Floats only choose what to
+drop, so they never affect which side the result errs to.
 """
 
 from collections.abc import Callable, Sequence
@@ -15,6 +15,9 @@ from numpy.typing import NDArray
 from symrel.engine.diagram import Diagram, unique_rows
 
 Weights = Sequence[NDArray[Any]]
+
+# Pairs that have given up a half may fill a layer to so many times the width.
+_ROOM_FOR_HALVES = 3
 
 
 @dataclass(frozen=True, eq=False)
@@ -95,17 +98,22 @@ def conjoin(
     edges, masses = np.zeros(1, dtype=np.int32), np.ones(1)
     pairs, depths = np.array([f.root << 32 | g.root]), np.array([min(f.depths[f.root], g.depths[g.root])])
     layers, edge_count, has_dropped = [], 1, False
+    most = width * _ROOM_FOR_HALVES if fill else width
     while len(edges):
         tick()
         depth = int(depths.min())
         here = depths == depth
         distinct, places = np.unique(pairs[here], return_inverse=True)
-        mass, left, right = np.bincount(places, masses[here]), distinct >> 32, distinct & 0xFFFFFFFF
+        mass = np.bincount(places, masses[here])
+        if fill and len(distinct) > width:
+            distinct, merged = np.unique(_weakened(f, g, distinct, mass, width), return_inverse=True)
+            mass, places, has_dropped = np.bincount(merged, mass), merged[places], True
+        left, right = distinct >> 32, distinct & 0xFFFFFFFF
         kept, count = np.arange(len(distinct)), len(distinct)
-        if count > width:
+        if count > most:
             first, second = f.chances[left, 1 - fill], g.chances[right, 1 - fill]
             at_stake = mass * (np.maximum(first, second) if fill else np.minimum(first, second))
-            kept, has_dropped = np.argpartition(at_stake, -width)[-width:], True
+            kept, has_dropped = np.argpartition(at_stake, -most)[-most:], True
             mass, left, right = mass[kept], left[kept], right[kept]
         radix = len(weights[depth])
         left, right = _step(f, left, depth, radix), _step(g, right, depth, radix)
@@ -130,6 +138,18 @@ def conjoin(
         nodes[kept] = result.add(depth, targets[start : start + len(may_be_true)].reshape(len(kept), -1))
         targets[incoming] = nodes[places]
     return result.graph(int(targets[0])), has_dropped
+
+
+def _weakened(f: Graph, g: Graph, pairs: NDArray[Any], mass: NDArray[Any], spared: int) -> NDArray[Any]:
+    """All but a few pairs give up their likelier half, which errs upward far less than a constant does."""
+    left, right = pairs >> 32, pairs & 0xFFFFFFFF
+    first, second = f.chances[left], g.chances[right]
+    keeps_left = first[:, 1] <= second[:, 1]
+    weakened = np.where(keeps_left, left << 32 | 1, 1 << 32 | right)
+    at_stake = mass * np.where(keeps_left, first[:, 1] * second[:, 0], second[:, 1] * first[:, 0])
+    costliest = np.argpartition(-at_stake, spared)[:spared]
+    weakened[costliest] = pairs[costliest]
+    return weakened
 
 
 def _step(graph: Graph, nodes: NDArray[Any], depth: int, radix: int) -> NDArray[Any]:

@@ -5,6 +5,7 @@ from collections.abc import Callable, Sequence
 from itertools import chain
 
 from symrel.engine.circuit import FALSE, TRUE, Circuit, Kind
+from symrel.engine.visits import Visits
 
 Pass = tuple[Circuit, list[int]]
 
@@ -17,13 +18,15 @@ _MOST_STEPS = 64
 def simplify(circuit: Circuit, roots: Sequence[int]) -> Pass:
     circuit, roots = merge_like_gates(circuit, roots)
     uses = _uses(circuit, roots)
-    for _ in range(_MOST_ROUNDS if max(uses.values(), default=0) > 1 else 0):
+    has_shared_parts = max(uses.values(), default=0) > 1
+    for _ in range(_MOST_ROUNDS if has_shared_parts else 0):
         before = uses.total()
         circuit, roots = merge_like_gates(*factor_shared_inputs(*absorb_known_inputs(circuit, roots)))
         uses = _uses(circuit, roots)
         if uses.total() > 0.98 * before:
             break
-    return group_companions(circuit, roots)
+    circuit, roots = group_companions(circuit, roots)
+    return group_independent_inputs(circuit, roots) if has_shared_parts else (circuit, roots)
 
 
 def _uses(circuit: Circuit, roots: Sequence[int]) -> Counter[int]:
@@ -171,7 +174,7 @@ def factor_shared_inputs(circuit: Circuit, roots: Sequence[int]) -> Pass:
 def group_companions(circuit: Circuit, roots: Sequence[int]) -> Pass:
     """Independent inputs that always occur together become one conjunction, which is then a module."""
     nodes = circuit.cone(roots)
-    independent = find_modules(circuit, roots)
+    independent = Visits(circuit, roots).modules
     users: dict[int, list[int]] = defaultdict(list)
     for node in nodes:
         for edge in circuit.inputs[node]:
@@ -198,36 +201,22 @@ def group_companions(circuit: Circuit, roots: Sequence[int]) -> Pass:
     return _copy(circuit, roots, nodes, conjoin)
 
 
-def find_modules(circuit: Circuit, roots: Sequence[int]) -> set[int]:
-    """The nodes through which alone everything beneath them is reached, by Dutuit and Rauzy's two passes."""
-    inputs = circuit.inputs
-    entered, left, last_seen = ([0] * len(inputs) for _ in range(3))
-    clock = 0
-    stack = [(0, iter(roots))]
-    while stack:
-        for edge in stack[-1][1]:
-            node = abs(edge)
-            clock += 1
-            last_seen[node] = clock
-            if not entered[node]:
-                entered[node] = clock
-                stack.append((node, iter(inputs[node])))
-                break
-        else:
-            clock += 1
-            left[stack.pop()[0]] = clock
-    earliest, latest = entered[:], last_seen[:]
-    modules = set()
-    for node in range(2, len(inputs)):
-        if entered[node]:
-            if not inputs[node]:
-                modules.add(node)
-                continue
-            first, last = clock, 0
-            for child in map(abs, inputs[node]):
-                if child != TRUE:
-                    first, last = min(first, earliest[child]), max(last, latest[child])
-            if entered[node] < first and last < left[node]:
-                modules.add(node)
-            earliest[node], latest[node] = min(earliest[node], first), max(latest[node], last)
-    return modules
+def group_independent_inputs(circuit: Circuit, roots: Sequence[int]) -> Pass:
+    """Inputs of a conjunction that share parts with each other and with nothing else become a module."""
+    visits = Visits(circuit, roots)
+    nodes = circuit.cone(roots)
+    groups = {
+        node: found
+        for node in nodes
+        if circuit.kinds[node] is Kind.AND and (found := list(visits.closed_groups(node)))
+    }
+    if not groups:
+        return circuit, list(roots)
+
+    def conjoin(new: Circuit, node: int, translate: Callable[[int], int]) -> int:
+        edges = {edge: translate(edge) for edge in circuit.inputs[node]}
+        for group in groups.get(node, ()):
+            edges |= dict.fromkeys(group, new.all_of(map(translate, group)))
+        return new.all_of(edges.values())
+
+    return _copy(circuit, roots, nodes, conjoin)
