@@ -165,7 +165,7 @@ def _read_decimal(text: str) -> Any:
 
 def whole_number(value: object, what: str, least: int | None = 0) -> int:
     """A Python, NumPy or SymPy integer as an int."""
-    if isinstance(value, bool) or not isinstance(value, numbers.Integral):
+    if isinstance(value, bool) or not isinstance(value, int | numbers.Integral):
         raise InputTypeError(f"{what} must be a whole number, not {value!r}.")
     if least is not None and int(value) < least:
         raise InputError(f"{what} must be at least {least}, not {value}.")

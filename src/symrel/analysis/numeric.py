@@ -24,10 +24,11 @@ _GUARD_BITS = 12
 def integer_rows(rows: Sequence[Chances]) -> list[list[Any]]:
     """Rational rows, each times its common denominator."""
     scaled = {}
-    for row in set(rows):
+    # Equal rows are mostly one object, and hashing SymPy's numbers costs more than scaling them.
+    for key, row in dict(zip(map(id, rows), rows, strict=True)).items():
         denominator = lcm(*(chance.q for chance in row))
-        scaled[row] = [fmpz(chance.p * (denominator // chance.q)) for chance in row]
-    return [scaled[row] for row in rows]
+        scaled[key] = [fmpz(chance.p * (denominator // chance.q)) for chance in row]
+    return [scaled[id(row)] for row in rows]
 
 
 def rational_probability(system: Decomposition, rows: Sequence[Chances]) -> sympy.Rational:

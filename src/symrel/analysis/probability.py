@@ -179,7 +179,7 @@ def evaluate(
     system: Decomposition, rows: Sequence[Chances], digits: int | None = None, form: str = "nested"
 ) -> Any:
     """The probability of a compiled event, in the number type that suits the data."""
-    chances = {chance for row in set(rows) for chance in row}
+    chances = [chance for row in rows for chance in row]
     if form != "named":
         if digits is not None and all(chance.is_number for chance in chances):
             return rounded_probability(system, rows, digits)

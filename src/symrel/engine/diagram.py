@@ -180,6 +180,15 @@ def from_rows(
     return Diagram(tuple(variables), tuple(reversed(layers)), tuple(numbers[:, 0].tolist()))
 
 
+def from_table(radices: Sequence[int], holds: NDArray[Any]) -> Diagram:
+    """The diagram over the variables 0, 1, ... of a flat truth table, in which the last changes fastest."""
+    rows, width = [], 1
+    for radix in radices:
+        rows.append(np.arange(width * radix, dtype=np.int32).reshape(width, radix))
+        width *= radix
+    return from_rows(range(len(rows)), rows, [holds])
+
+
 def unique_rows(rows: NDArray[np.int32], bound: int) -> tuple[NDArray[np.int32], NDArray[Any]]:
     """The distinct rows of numbers below ``bound``, and each row's place among them."""
     places = rows[:, 0].astype(np.int64)

@@ -14,9 +14,10 @@ from sympy.logic import boolalg
 
 from symrel.engine import quantities
 from symrel.engine.circuit import FALSE, TRUE, Circuit, Kind
-from symrel.engine.diagram import Diagram, from_rows
+from symrel.engine.diagram import Diagram, from_table
 from symrel.engine.quantities import Ladder, Quantity, StateOf, Sum, Value, pointwise
 from symrel.engine.recipes import Choice, Count, Lookup, Parity, Run
+from symrel.engine.tabulated import Tabulated, suits_a_table
 from symrel.errors import InputError, InputTypeError
 from symrel.logic.branching import Branching
 from symrel.logic.components import Literal, check_state, state_count
@@ -120,6 +121,11 @@ class Lowering:
         rungs = [self.circuit.all_of(edges[:count]) for count in range(1, len(edges) + 1)]
         return Ladder(self.circuit, range(len(edges) + 1), rungs)
 
+    def _sum(self, part: Any) -> Quantity:
+        if suits_a_table(part):
+            return Tabulated(self.circuit, part, self.lookup)
+        return Sum(self.circuit, [self.quantity(term) for term in part.args])
+
     def _product(self, part: Any) -> Quantity:
         factors = [self.quantity(factor) for factor in part.args]
         if part.args[0].is_Number:
@@ -189,12 +195,8 @@ class Lowering:
     def _table(self, table: Table) -> Any:
         table.check_complete()
         values = np.array(table.values)
-        rows, width = [], 1
-        for radix in table.radices:
-            rows.append(np.arange(width * radix, dtype=np.int32).reshape(width, radix))
-            width *= radix
         states = [0, 1] if is_event(table) else np.unique(values).tolist()
-        diagrams = (from_rows(range(len(rows)), rows, [values >= state]) for state in states[1:])
+        diagrams = (from_table(table.radices, values >= state) for state in states[1:])
         rungs = [self.lookup(diagram, table.operands) for diagram in diagrams]
         return rungs[0] if is_event(table) else Ladder(self.circuit, states, rungs)
 
@@ -234,7 +236,7 @@ _RULES: dict[type, Callable[[Lowering, Any], Any]] = {
     Table: Lowering._table,
     Levels: Lowering._levels,
     sympy.Number: Lowering._number,
-    sympy.Add: lambda self, part: Sum(self.circuit, [self.quantity(term) for term in part.args]),
+    sympy.Add: Lowering._sum,
     sympy.Mul: Lowering._product,
     sympy.Mod: Lowering._modulo,
     sympy.Min: lambda self, part: quantities.extreme([self.quantity(arg) for arg in part.args], least=True),
