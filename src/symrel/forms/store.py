@@ -153,14 +153,6 @@ class Store:
             stack.pop()
         return known[first, second]
 
-    def of_cube(self, cube: int, value: int) -> int:
-        """The function that has a value in a cube, and is 0 outside."""
-        node = self.leaf(value)
-        for depth in reversed(range(self.bottom)):
-            states = self.space.states(cube, self.places[depth])
-            node = self.node(depth, [node * (states >> state & 1) for state in range(self.radices[depth])])
-        return node
-
     def values_in(self, root: int, cube: int) -> Iterator[int]:
         """The distinct values that a function takes in a cube."""
         seen, pending = {root}, [root]
