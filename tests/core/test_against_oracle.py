@@ -12,7 +12,8 @@ from systems import cases
 import symrel as sr
 from symrel.engine import kernel
 from symrel.engine.cache import clear_cache
-from symrel.engine.flat import as_gate, diagram_of
+from symrel.engine.extraction import as_gate
+from symrel.engine.flat import diagram_of
 
 any_case = cases() | cases(multi_valued=True)
 

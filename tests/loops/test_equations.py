@@ -10,8 +10,8 @@ import sympy
 from systems import expression
 
 import symrel as sr
-from symrel.engine.flat import as_gate, diagram_of
-from symrel.loops.tidy import as_gates
+from symrel.engine.extraction import as_gate, as_gates
+from symrel.engine.flat import diagram_of
 
 a, b, c, x, y, z, m = sr.components("a b c x y z m")
 INPUTS, UNKNOWNS = (a, b, c), (x, y, z)
@@ -224,9 +224,9 @@ def test_many_roots_give_the_same_gates_as_one_by_one():
         *(sr.at_least(k, [a, b, ~c, x, X.isin(j)]) for k in (2, 3) for j in range(4)),
     ]
     diagram = diagram_of(events)
-    assert list(as_gates(["g"] * len(events), diagram)) == [
-        as_gate("g", diagram, root) for root in diagram.roots
-    ]
+    gates = as_gates(["g"] * len(events), diagram, diagram.roots)
+    assert gates == [as_gate("g", diagram, root) for root in diagram.roots]
+    assert all(map(sr.equivalent, gates, events))
 
 
 def classic(cases, name):

@@ -13,7 +13,8 @@ from symrel.analysis.listings import FIRST_FEW
 from symrel.analysis.questions import component_change, find_component, level_event
 from symrel.analysis.transitions import Transition, transition
 from symrel.engine.diagram import Diagram, weighted_counts
-from symrel.engine.flat import as_gate, highest_state, structural_order, with_functions
+from symrel.engine.extraction import as_gate
+from symrel.engine.flat import highest_state, structural_order, with_functions
 from symrel.engine.kernel import Function, Kernel
 from symrel.errors import InputError
 from symrel.forms.derivation import MOST_KEPT, Derivation, Step, explains

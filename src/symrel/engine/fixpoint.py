@@ -11,7 +11,8 @@ import networkx as nx
 import sympy
 
 from symrel.engine.circuit import TRUE, Kind, Recipe
-from symrel.engine.flat import as_gate, with_functions
+from symrel.engine.extraction import as_gates
+from symrel.engine.flat import with_functions
 from symrel.engine.kernel import Function, Kernel
 from symrel.engine.lowering import Lowering
 from symrel.engine.recipes import lowest_first
@@ -228,4 +229,4 @@ def _solved_with_negations(loop: Loop, operands: tuple[Any, ...]) -> list[Any]:
         )
 
     diagram = with_functions(substitute(symbols, rule | slots), work)
-    return [as_gate(name, diagram, root) for name, root in zip(loop.names, diagram.roots, strict=True)]
+    return as_gates(loop.names, diagram, diagram.roots)

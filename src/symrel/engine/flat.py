@@ -3,7 +3,6 @@
 from collections.abc import Callable, Sequence
 from typing import Any, TypeVar
 
-import numpy as np
 import sympy
 
 from symrel.engine.building import Job
@@ -17,8 +16,6 @@ from symrel.engine.ordering import KnownOrder, Orders, OrderSearch
 from symrel.engine.racing import race
 from symrel.engine.simplify import simplify
 from symrel.errors import InputError, listing
-from symrel.logic.branching import Branching
-from symrel.logic.components import state_count
 from symrel.logic.kinds import is_event
 from symrel.logic.multivalued import Levels, state_at_least
 from symrel.logic.opaque import distinct_components
@@ -109,30 +106,3 @@ def highest_state(phi: Any) -> int:
 def level_events(phi: Any) -> list[Any]:
     """The events φ ≥ 1, φ ≥ 2, ... up to the highest state."""
     return [state_at_least(phi, level) for level in range(1, highest_state(phi) + 1)]
-
-
-def as_gate(name: str, diagram: Diagram, root: int) -> Any:
-    """A root of a diagram over components, as an event that every analysis takes without rebuilding it."""
-    if root < 2:
-        return sympy.true if root else sympy.false
-    reached = np.zeros(diagram.size, dtype=bool)
-    reached[[0, 1, root]] = True
-    for _, nodes, children in reversed(list(diagram.bottom_up())):
-        reached[children[reached[nodes]]] = True
-    numbers = np.zeros(diagram.size, dtype=np.int32)
-    numbers[1] = 1
-    size, operands, layers = 2, [], []
-    for depth, nodes, children in diagram.bottom_up():
-        kept = np.flatnonzero(reached[nodes])
-        if len(kept):
-            # Sorted rows make the numbering, and so the gate, the same on every run.
-            rows = numbers[children[kept]]
-            ranks = np.lexsort(rows.T[::-1])
-            numbers[nodes.start + kept[ranks]] = np.arange(size, size + len(kept))
-            size += len(kept)
-            operands.append(diagram.variables[depth])
-            layers.append(rows[ranks].tobytes())
-    radices = tuple(map(state_count, reversed(operands)))
-    return Branching.intern(
-        name, tuple(reversed(operands)), (int(numbers[root]), radices, tuple(reversed(layers)))
-    )

@@ -8,8 +8,9 @@ from typing import Any
 import sympy
 
 from symrel.budget import check_limit
+from symrel.engine.extraction import as_gate
 from symrel.engine.fixpoint import conjunction
-from symrel.engine.flat import as_gate, with_functions
+from symrel.engine.flat import with_functions
 from symrel.engine.kernel import Function, Kernel
 from symrel.errors import listing
 from symrel.forms.derivation import Step

@@ -11,8 +11,8 @@ from typing import Any
 import sympy
 
 from symrel.engine.diagram import Diagram
+from symrel.engine.extraction import as_gate
 from symrel.engine.fixpoint import conjunction
-from symrel.engine.flat import as_gate
 from symrel.engine.kernel import Function, Kernel
 from symrel.forms.sop import to_sop
 from symrel.logic.components import Literal

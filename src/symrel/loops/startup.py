@@ -11,7 +11,7 @@ import sympy
 
 from symrel.analysis.probability import probability
 from symrel.engine.diagram import Diagram
-from symrel.engine.flat import as_gate
+from symrel.engine.extraction import as_gate
 from symrel.errors import InputError, InputTypeError, SymrelWarning, listing, suggestion
 from symrel.forms.derivation import Derivation, Step, explains
 from symrel.logic.data import is_sequence

@@ -6,7 +6,8 @@ from typing import Any
 import sympy
 from sympy.logic.boolalg import BooleanAtom
 
-from symrel.engine.flat import as_gate, diagram_of, structural_order
+from symrel.engine.extraction import as_gate
+from symrel.engine.flat import diagram_of, structural_order
 from symrel.formats.definitions import with_plain_gates
 from symrel.logic.components import Literal
 from symrel.logic.counting import Consecutive, Symmetric, symmetric_gate
