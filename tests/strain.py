@@ -2,10 +2,13 @@
 
 import random
 import resource
+import runpy
 import signal
 import sys
+import threading
 import time
 from fractions import Fraction
+from unittest import mock
 
 if __name__ == "__main__":
     resource.setrlimit(resource.RLIMIT_AS, (2 * 2**30, 2 * 2**30))
@@ -13,6 +16,7 @@ if __name__ == "__main__":
 import sympy
 
 import symrel as sr
+from symrel.engine.threads import first_result
 
 
 def tangle(n=400, seed=1):
@@ -77,10 +81,51 @@ def interrupted(work, after):
     raise AssertionError("The work ended before it was interrupted.")
 
 
+def press_ctrl_c_once_threads_work():
+    def look(*_):
+        if threading.active_count() > 1:
+            signal.setitimer(signal.ITIMER_REAL, 0)
+            raise KeyboardInterrupt
+
+    signal.signal(signal.SIGALRM, look)
+    signal.setitimer(signal.ITIMER_REAL, 0.05, 0.05)
+
+
 def interruption():
     event = tangle()
-    interrupted(lambda: sr.probability(event, 0.1), 1.5)
-    small_work()
+    press_ctrl_c_once_threads_work()
+    try:
+        sr.probability(event, 0.1)
+    except KeyboardInterrupt:
+        return small_work()
+    raise AssertionError("The work ended before it was interrupted.")
+
+
+def exit_with_a_cancelled_task():
+    """The task stands for a call into the kernel, which cancelling cannot cut short."""
+    inside = threading.Event()
+
+    def slow():
+        try:
+            inside.set()
+            time.sleep(1)
+        finally:
+            print("The task ended.")
+
+    assert first_result([slow, inside.wait], 1 << 20, lambda: None)
+
+
+def interrupted_command():
+    """A thread that never ends stands for a long call into the kernel."""
+
+    def stuck(*_, **__):
+        threading.Thread(target=threading.Event().wait).start()
+        print("So far.")
+        raise KeyboardInterrupt
+
+    sys.argv[1:] = ["analyze", "bridge"]
+    with mock.patch("symrel.cli.analyze.command.callback", stuck):
+        runpy.run_module("symrel", run_name="__main__")
 
 
 if __name__ == "__main__":

@@ -61,7 +61,7 @@ def run_apart(name):
     command = [sys.executable, str(Path(__file__).with_name("run.py")), "--here", name]
     done = subprocess.run(command, stdout=subprocess.PIPE, text=True, check=False)
     if done.returncode:
-        print(f"FAILED  {case.title}", flush=True)
+        print(f"FAILED  {case.title}: exit status {done.returncode}", flush=True)
         return False
     result = json.loads(done.stdout.splitlines()[-1])
     targets = {"seconds": (case.seconds, "s"), "megabytes": (case.megabytes, "MB")}

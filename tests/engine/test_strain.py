@@ -16,11 +16,13 @@ import symrel as sr
 posix_only = pytest.mark.skipif(sys.platform != "linux", reason="needs ulimit and timers")
 
 
-def run_in_two_gigabytes(*arguments):
+def run_in_two_gigabytes(*arguments, status=0):
     import strain
 
-    done = subprocess.run([sys.executable, strain.__file__, *arguments], capture_output=True, text=True)
-    assert done.returncode == 0, done.stderr
+    command = [sys.executable, strain.__file__, *arguments]
+    done = subprocess.run(command, capture_output=True, text=True, timeout=300)
+    assert done.returncode == status, done.stderr
+    return done
 
 
 @posix_only
@@ -29,6 +31,17 @@ def run_in_two_gigabytes(*arguments):
 )
 def test_under_a_memory_limit(work):
     run_in_two_gigabytes(*work.split())
+
+
+@posix_only
+def test_python_does_not_shut_down_under_a_cancelled_task():
+    assert run_in_two_gigabytes("exit_with_a_cancelled_task").stdout == "The task ended.\n"
+
+
+@posix_only
+def test_the_interrupted_command_does_not_wait_for_a_cancelled_task():
+    done = run_in_two_gigabytes("interrupted_command", status=1)
+    assert (done.stdout, done.stderr.strip()) == ("So far.\n", "Aborted!")
 
 
 def test_a_diagram_too_large_for_memory_is_refused_before_it_is_made(monkeypatch):

@@ -26,7 +26,8 @@ class Cancelled(BaseException):
 def first_result(tasks: Sequence[Callable[[], Any]], stack: int, waiting: Callable[[], object]) -> Any:
     """Run tasks in threads, and give the first result that is not None, or None if all are.
 
-    The others are cancelled; one that is inside the kernel ends when that call returns.
+    The others are cancelled; one that is inside the kernel ends when that call returns, and Python
+    waits for that before it exits.
     """
     outcomes: SimpleQueue[tuple[Any, BaseException | None]] = SimpleQueue()
     running: set[int] = set()
@@ -49,7 +50,8 @@ def first_result(tasks: Sequence[Callable[[], Any]], stack: int, waiting: Callab
 
     try:
         for task in tasks:
-            _start(threading.Thread(target=copy_context().run, args=(run, task), daemon=True), stack)
+            # A daemon thread that comes back from the kernel while Python shuts down crashes the process.
+            _start(threading.Thread(target=copy_context().run, args=(run, task), daemon=False), stack)
         for _ in tasks:
             result, error = _wait(outcomes, waiting)
             if error is not None:
