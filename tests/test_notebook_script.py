@@ -4,11 +4,7 @@ import subprocess
 import sys
 from pathlib import Path
 
-import pytest
-
-nbformat = pytest.importorskip("nbformat")
-pytest.importorskip("nbclient")
-pytest.importorskip("ipykernel")
+import nbformat
 
 SCRIPT = Path(__file__).parents[1] / "notebooks" / "execute.py"
 

@@ -7,6 +7,7 @@ import pytest
 import sympy
 from drawn import AWKWARD
 from hypothesis import given, strategies as st
+from IPython.core.formatters import DisplayFormatter
 from lxml import html
 
 import symrel as sr
@@ -117,11 +118,8 @@ def test_a_large_models_table_is_short():
 
 
 def test_a_notebook_can_show_every_expression_in_the_notation(monkeypatch):
-    ipython = pytest.importorskip("IPython")
-    from IPython.core.formatters import DisplayFormatter
-
     formatter = DisplayFormatter()
-    monkeypatch.setattr(ipython, "get_ipython", lambda: SimpleNamespace(display_formatter=formatter))
+    monkeypatch.setattr("IPython.get_ipython", lambda: SimpleNamespace(display_formatter=formatter))
     formula = sr.parse('"a_1$" & ~b')
     before = formatter.format(formula)[0]
     sr.use_notation()
